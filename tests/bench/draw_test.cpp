@@ -136,6 +136,8 @@ TEST(Draws, GoodPartsHaveEachAwkwardValueAndAlsoLackIt) {
     seen["slope"].insert(part.value("rc_frequency", 5) != part.value("rc_frequency", 5.2));
     seen["contact"].insert(std::ranges::any_of(
         profile.package({}).pins, [&](Pin pin) { return part.value("contact_delay", pin, 5) > 0; }));
+    seen["bounce"].insert(std::ranges::any_of(
+        profile.package({}).pins, [&](Pin pin) { return part.value("contact_lifts", pin, 5) > 0; }));
     for (const double vdd : {2.85, 3.15}) {
       const double starting = part.value("rc_frequency", vdd) * (1 + part.value("rc_settling", vdd));
       EXPECT_THAT(starting, ::testing::AllOf(::testing::Gt(192e3), ::testing::Lt(320e3)));

@@ -208,6 +208,22 @@ TEST(Quirks, AContactMayCloseLate) {
   }
 }
 
+TEST(Quirks, AContactMayLiftAndComeBack) {
+  Rig rig = quirky(R"("contact_lifts.WR": "10 ms", "contact_delay.WR": "20 ms")");
+  EXPECT_NEAR(rig.force(Pin::wr, 0, 1), -5 / 60e3, 1e-6);
+  rig.wait(10e-3);
+  EXPECT_NEAR(rig.force(Pin::wr, 0, 1), 0, 1e-6);
+  rig.wait(10e-3);
+  EXPECT_NEAR(rig.force(Pin::wr, 0, 1), -5 / 60e3, 1e-6);
+
+  Rig written = quirky(R"("contact_lifts.WR": "10 ms", "contact_delay.WR": "20 ms")");
+  written.write(2, "69");
+  written.wait(10e-3);
+  written.write(2, "00");
+  written.wait(10e-3);
+  EXPECT_EQ(written.read(2, 2), "69");
+}
+
 /// What OSCO shows while OSCI is low and then high: 'H', 'L', or 'Z' if nothing holds it.
 std::string osco_answer(Rig rig, const std::string& clock) {
   rig.commands({clock, "SYS EN"});

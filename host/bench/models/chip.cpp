@@ -162,11 +162,13 @@ void Chip::input(Picoseconds now, Pin pin, bool level) {
   set_drive(Pin::data, port_.data_drive());
 }
 
-void Chip::close_contacts(Picoseconds now) {
+void Chip::move_contacts(Picoseconds now) {
   const Seating before = seating_;
   seating_.advance(now);
   for (const Pin pin : kBusInputs) {
-    if (!before.touches(pin) && !levels_[index(pin)]) input(now, pin, false);
+    if (before.touches(pin) == seating_.touches(pin) || levels_[index(pin)] || stuck_[index(pin)]) continue;
+    // An input that has lifted rests on its pull-up.
+    port_.input(now, pin, !seating_.touches(pin));
   }
   if (seating_.supplied()) {
     own_vss_ = 0;
@@ -197,7 +199,7 @@ void Chip::find_own_event() {
 void Chip::advance(Picoseconds now) {
   bool lcd_changed = false;
   if (now >= own_event_) {
-    if (now >= seating_.next_event()) close_contacts(now);
+    if (now >= seating_.next_event()) move_contacts(now);
     if (expires(charge_ends_, now)) power(now, 0);
     if (expires(reset_ends_, now)) {
       in_reset_ = false;

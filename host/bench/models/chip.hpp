@@ -69,7 +69,7 @@ class Chip {
   void take_faults();
   void power(Picoseconds now, double volts);
   void sense_own_supply(Picoseconds now, const NodeVolts& volts);
-  void close_contacts(Picoseconds now);
+  void move_contacts(Picoseconds now);
   void follow_hum(Picoseconds now);
   void mark(Pin pin);
   void set_drive(Pin pin, Drive drive);

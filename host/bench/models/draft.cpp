@@ -145,11 +145,14 @@ void Draft::draw_quirks() {
   // A contact that is still bouncing when the test starts has settled by the time the part is powered again.
   constexpr unsigned kLateContactOneIn = 8;
   values(Setting::contact_delay).fill(0);
+  values(Setting::contact_lifts).fill(0);
   if (random_.below(kLateContactOneIn) == 0) {
     std::vector<Pin> pins = package_->pins;
     if (random_.coin()) std::erase_if(pins, is_lcd);
     const Pin pin = pick(pins);
-    values(Setting::contact_delay, pin).fill(draw_between(2e-3, 20e-3));
+    const double closes = draw_between(2e-3, 20e-3);
+    values(Setting::contact_delay, pin).fill(closes);
+    if (random_.coin()) values(Setting::contact_lifts, pin).fill(closes * random_.between(0.05, 0.95));
   }
 }
 

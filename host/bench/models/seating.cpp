@@ -9,7 +9,9 @@ Seating::Seating(const Part& part, const TrueValues& values) : shared_supply_(!p
   for (unsigned n = 0; n < kPins; ++n) {
     const auto elsewhere = part.misplaced.find(pin_at(n));
     if (part.pins[n]) contacts_[n] = elsewhere != part.misplaced.end() ? index(elsewhere->second) : n;
-    closes_[n] = values.of(Setting::contact_delay, pin_at(n)) > 0 ? kNever : kLongAgo;
+    gaps_[n] = {kLongAgo, kLongAgo};
+    lifted_[n] =
+        values.of(Setting::contact_delay, pin_at(n)) > 0 && values.of(Setting::contact_lifts, pin_at(n)) == 0;
   }
   for (const Fault& fault : part.faults) {
     if (fault.kind == Fault::Kind::pin_open) contacts_[index(fault.pin)].reset();
@@ -36,17 +38,20 @@ void Seating::turn(const std::vector<std::optional<Pin>>& socket) {
 void Seating::power_on(Picoseconds now, const TrueValues& values) {
   if (std::exchange(started_, true)) return;
   for (unsigned n = 0; n < kPins; ++n) {
-    if (closes_[n] != kNever) continue;
-    closes_[n] = after(now, values.of(Setting::contact_delay, pin_at(n)));
-    next_event_ = std::min(next_event_, closes_[n]);
+    const double lifts = values.of(Setting::contact_lifts, pin_at(n));
+    const double closes = values.of(Setting::contact_delay, pin_at(n));
+    if (closes <= lifts) continue;
+    gaps_[n] = {lifted_[n] ? kLongAgo : after(now, lifts), after(now, closes)};
+    next_event_ = std::min(next_event_, lifted_[n] ? gaps_[n].second : gaps_[n].first);
   }
 }
 
 void Seating::advance(Picoseconds now) {
   next_event_ = kNever;
-  for (Picoseconds& closes : closes_) {
-    if (closes <= now) closes = kLongAgo;
-    if (closes != kLongAgo) next_event_ = std::min(next_event_, closes);
+  for (unsigned n = 0; n < kPins; ++n) {
+    const auto [lifts, closes] = gaps_[n];
+    lifted_[n] = lifts <= now && now < closes;
+    if (now < closes) next_event_ = std::min(next_event_, lifted_[n] ? closes : lifts);
   }
   rewire();
 }

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <optional>
+#include <utility>
 
 #include "host/bench/models/circuit.hpp"
 #include "host/bench/models/physics.hpp"
@@ -14,15 +15,15 @@ class Seating {
  public:
   Seating(const Part& part, const TrueValues& values);
 
-  /// Starts the clock for the pins whose contact comes late.
+  /// Starts the clock for the pins whose contact comes and goes.
   void power_on(Picoseconds now, const TrueValues& values);
   [[nodiscard]] Picoseconds next_event() const { return next_event_; }
-  /// Closes the contacts that are due.
+  /// Opens and closes the contacts that are due.
   void advance(Picoseconds now);
 
   /// The contact that a pin lies on, though it may not touch it yet.
   [[nodiscard]] std::optional<unsigned> contact(Pin pin) const { return contacts_[index(pin)]; }
-  [[nodiscard]] bool touches(Pin pin) const { return contact(pin) && closes_[index(pin)] == kLongAgo; }
+  [[nodiscard]] bool touches(Pin pin) const { return contact(pin) && !lifted_[index(pin)]; }
   [[nodiscard]] bool in_place(Pin pin) const { return touches(pin) && contact(pin) == index(pin); }
   /// The pin that touches a node.
   [[nodiscard]] std::optional<Pin> pin_on(unsigned node) const { return pin_on_[node]; }
@@ -44,7 +45,9 @@ class Seating {
 
   std::array<std::optional<unsigned>, kPins> contacts_{};
   std::array<std::optional<Pin>, node::kCount> pin_on_{};
-  std::array<Picoseconds, kPins> closes_{};
+  /// A pin is off its contact from the first of these times until the second.
+  std::array<std::pair<Picoseconds, Picoseconds>, kPins> gaps_{};
+  PinSet lifted_;
   Picoseconds next_event_ = kNever;
   bool shared_supply_, started_ = false, tangled_ = false;
   unsigned vdd_ = 0, vss_ = 0, vlcd_ = 0;

@@ -66,6 +66,7 @@ constexpr std::array<SettingInfo, kSettings> kSettingTable{{
     {Setting::hum_current, "hum_current", "A", 0, 1e-6, ""},
     {Setting::hum_frequency, "hum_frequency", "Hz", 10, 100, ""},
     {Setting::contact_delay, "contact_delay", "s", 0, 100, "", kEveryPin},
+    {Setting::contact_lifts, "contact_lifts", "s", 0, 100, "", kEveryPin},
     {Setting::min_wr_low, "min_wr_low", "s", 0, 1, "timing.wr_low"},
     {Setting::min_wr_high, "min_wr_high", "s", 0, 1, "timing.wr_high"},
     {Setting::min_rd_low, "min_rd_low", "s", 0, 1, "timing.rd_low"},

@@ -62,6 +62,7 @@ enum class Setting : std::uint8_t {
   hum_current,
   hum_frequency,
   contact_delay,
+  contact_lifts,
   min_wr_low,
   min_wr_high,
   min_rd_low,
