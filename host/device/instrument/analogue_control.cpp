@@ -10,6 +10,7 @@
 #include "generated/wiring.hpp"
 #include "host/core/base/error.hpp"
 #include "host/core/base/quantity.hpp"
+#include "host/device/instrument/capabilities.hpp"
 #include "host/device/instrument/scales.hpp"
 
 namespace lcdqual::instrument {
@@ -219,9 +220,7 @@ void AnalogueControl::apply(const Force& operation, Bytecode& bytecode) {
   // The amplifier reaches its new voltage while the word that connects it is being shifted.
   if (!same_volts) set_dac(wiring::dac::force, force_volts_ = *operation.volts, bytecode);
   set_switches(joined, bytecode);
-  if (!operation.settle) return;
-  bytecode.delay(Seconds{operation.range <= Range::ua1200 ? analogue::settle::force_seconds
-                                                          : analogue::settle::force_low_current_seconds});
+  if (operation.settle) bytecode.delay(force_settling(operation.range));
 }
 
 void AnalogueControl::apply(const SenseReference& operation, Bytecode& bytecode) {

@@ -10,6 +10,12 @@
 
 namespace lcdqual::instrument {
 
+/// How long the force unit's meter takes to settle on a range.
+constexpr Seconds force_settling(Range range) {
+  return Seconds{range <= Range::ua1200 ? analogue::settle::force_seconds
+                                        : analogue::settle::force_low_current_seconds};
+}
+
 /// The defaults describe the full fixture.
 struct Capabilities {
   std::string front_end = "full";  ///< For results and messages. No measurement decides anything by it.

@@ -118,10 +118,7 @@ class ForceRanges {
   }
 
  private:
-  static Seconds settling(unsigned range) {
-    namespace settle = analogue::settle;
-    return Seconds{range < 2 ? settle::force_seconds : settle::force_low_current_seconds};
-  }
+  static Seconds settling(unsigned range) { return instrument::force_settling(static_cast<Range>(range)); }
 
   static void judge(PathTrial& trial, unsigned range, Handle loaded, Handle idle) {
     const Meter& meter = kAllMeters.back();

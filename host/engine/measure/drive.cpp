@@ -107,13 +107,17 @@ void measure_buzzer_drive(const Probe& probe) {
   }
   ensure_clock(rig);
   const auto restore = sound_low_tone(rig);
-  for (const Pin pin : {Pin::bz, Pin::bzn}) {
+  bool in_step = false;
+  for (const auto& [pin, source] :
+       {std::pair{Pin::bz, false}, {Pin::bz, true}, {Pin::bzn, true}, {Pin::bzn, false}}) {
     if (!rig.has(pin)) continue;
-    for (const bool source : {false, true}) {
-      for (const bool level : {!source, source})
-        rig.timeline.add(instrument::Await{signal_of(pin), level, 2 * tone_period(rig), kBuzzerGlitch});
-      measure_output(probe, pin, source);
-    }
+    const auto await = [&, signal = signal_of(pin)](bool level) {
+      rig.timeline.add(instrument::Await{signal, level, 2 * tone_period(rig), kBuzzerGlitch});
+    };
+    // In this order each reading has the half-period after the last, which a hurried run counts on.
+    if (!std::exchange(in_step, rig.hurried())) await(!source);
+    await(source);
+    measure_output(probe, pin, source);
   }
   restore();
 }
@@ -193,7 +197,7 @@ class LcdDriveRun {
 
   static bool overran(const Timeline& timeline, const Entry& entry, Seconds phase) {
     const instrument::Report& trigger = timeline[entry.trigger];
-    return trigger.met && timeline[entry.test.reading.voltage].time - trigger.time > phase - kPhaseMargin;
+    return trigger.met && timeline[entry.test.reading.current].time - trigger.time > phase - kPhaseMargin;
   }
 
   void judge_later() const {

@@ -47,16 +47,19 @@ void measure_ram_on_glass(const Probe& probe) {
   Rig& rig = probe.rig;
   if (!rig.has(seg(shown_address(rig)))) throw Unmeasurable{"no SEG pin can be seen"};
   ensure_lcd(rig, false);
+  const auto write = [&](unsigned address, const bus::Nibbles& data) {
+    rig.send(bus::write_frame(address, data), probe.step.timing);
+  };
   unsigned number = 0;
   for (const GlassPass& pass : glass_passes(rig)) {
     bus::Nibbles data(bus::kAddresses);
     for (unsigned address = 0; address < bus::kAddresses; ++address)
       data[address] = pass.data(address) & 0xFU;
-    rig.write(0, data);
+    write(0, data);
     for (unsigned turn = 0; turn < bus::kAddresses && !pass.one_frame; ++turn) {
       const unsigned address = pass.upwards ? turn : bus::kAddresses - 1 - turn;
-      rig.write(address, {static_cast<std::uint8_t>(data[address] ^ 0xFU)});
-      rig.write(address, {data[address]});
+      write(address, {static_cast<std::uint8_t>(data[address] ^ 0xFU)});
+      write(address, {data[address]});
     }
     const LcdLook look = view_lcd(rig);
     rig.timeline.later([probe, look, name = "ram.glass." + std::to_string(++number)] {

@@ -120,6 +120,10 @@ void judge_bias(const Probe& probe, const LcdView& view) {
                 .uncertainty = probe.rig.capabilities.volts_uncertainty / view.cycle.vlcd,
                 .parameter = "lcd.bias_error",
                 .where = pin_names(analysis::odd_pins(view.cycle, probe.rig.pins))};
+  // An error of the ladder is shared by all the pins on that level.
+  const auto near_worst = std::ranges::count_if(errors, [&](double error) { return error > 0.8 * *m.value; });
+  if (m.where.empty() && near_worst == 1)
+    m.where = {pin_name(pin_at(static_cast<unsigned>(std::ranges::max_element(errors) - errors.begin())))};
   if (const unsigned seen = analysis::apparent_bias(view.cycle); seen != bias) {
     m.message = fmt::format("the levels are nearer to 1/{} bias than to 1/{}", seen, bias);
   }

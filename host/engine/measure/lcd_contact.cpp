@@ -57,7 +57,7 @@ void measure_lcd_contact(const Probe& probe) {
   rig.timeline.sync();
   const PinSet moving = look.view().cycle.moving & lcd_pins;
   if (moving.none() && vlcd_is_open(rig, look.view())) {
-    m.where = {"VLCD"};
+    m.where = {"VLCD", "CS", "WR", "DATA"};
     m.message = "no current flows into VLCD after LCD ON, so VLCD has no contact or the command is ignored";
     return probe.check(std::move(m), false);
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 #include "generated/analogue.hpp"
 #include "host/engine/measure/running.hpp"
@@ -19,6 +20,7 @@ constexpr Seconds kLeastScanInterval{250e-6};
 constexpr double kWantedUncertainty = 0.005;
 
 constexpr const char* kNoConverter = "this fixture has no converter on the LCD pins";
+constexpr const char* kPhaseTooShort = "on this clock, an LCD phase is too short for the fixture's scan";
 
 unsigned commons_of(const Rig& rig) { return rig.state().commons.value_or(kCommons); }
 
@@ -137,10 +139,16 @@ LcdLook learn(Rig& rig, const LcdLook& look) {
 LcdLook look_afresh(Rig& rig, unsigned cycles) {
   require_visible_lcd(rig);
   rig.await_effect(Function::lcd);
+  const unsigned missed = rig.timeline.missed_phases();
   const LcdLook look = look_by_trigger(rig, cycles);
   if (rig.hurried() || as_commanded(rig, look)) {
     rig.learn_clock_runs();
     return learn(rig, look);
+  }
+  const SystemClock clock = rig.clock();
+  if (rig.timeline.missed_phases() > missed &&
+      Seconds(clock.lcd_divider / 2 / clock.fastest) < rig.capabilities.shortest_phase) {
+    throw Unmeasurable{kPhaseTooShort};
   }
   // The COM moves, but perhaps not as a COM. A look that does not lean on it names the fault better.
   const LcdLook other = look.timed() && !look.view().period ? long_look(rig) : look;
@@ -172,12 +180,12 @@ unsigned shown_address(const Rig& rig) {
 void require_visible_lcd(const Rig& rig) {
   if (index(shown_com(rig)) >= kSegments + commons_of(rig))
     throw Unmeasurable{fmt::format("the {} package has no COM that this mode uses", rig.package.name)};
-  // An RC oscillator this fast is the part's fault, and fails as such.
+  // Only a look can show how fast an RC oscillator is.
   if (rig.state().source == bus::ClockSource::rc) return;
   const SystemClock clock = rig.clock();
   // A hurried look makes do with one settled scan of each phase, and may have a type B part's longer phases.
   if (!rig.hurried() && Seconds(clock.lcd_divider / clock.hertz / 2) < rig.capabilities.shortest_phase)
-    throw Unmeasurable{"on this clock, an LCD phase is too short for the fixture's scan"};
+    throw Unmeasurable{kPhaseTooShort};
 }
 
 std::pair<Ref, Ref> scan_for(Rig& rig, Seconds time) {
@@ -224,6 +232,39 @@ LcdLook time_lcd(Rig& rig, bool afresh) {
   const Seconds worst = 2.5 * rig.capabilities.watch_interval + rig.capabilities.scan_duration / 2;
   return look_afresh(
       rig, static_cast<unsigned>(std::min(std::ceil(worst / *view.period / kWantedUncertainty), 32.0)));
+}
+
+std::optional<LcdLook> time_lit_segment(Rig& rig) {
+  const auto lit = [&](unsigned n) { return rig.has(seg(n)) && rig.state().ram[n] == 0xF; };
+  const auto segments = std::views::iota(0U, kSegments);
+  const auto segment = std::ranges::find_if(segments, lit);
+  const std::optional<LcdLook> earlier = rig.any_timed_lcd_look();
+  const Seconds slot{rig.clock().lcd_divider / rig.clock().fastest};
+  if (segment == segments.end() || !earlier || !rig.timeline.done(earlier->end()) || !rig.state().commons ||
+      !rig.state().lcd_on || rig.capabilities.watch_interval > kWantedUncertainty * slot) {
+    return std::nullopt;
+  }
+  Timeline& timeline = rig.timeline;
+  const unsigned commons = commons_of(rig);
+  // Type A inverts a lit SEG twice in each slot, and type B twice in a cycle.
+  const unsigned periods_in_cycle = earlier->view().cycle.type_b() ? 1 : commons;
+  timeline.add(instrument::SetWatch{instrument::channel_of(seg(*segment)), rig.rails().vlcd / 2});
+  std::array<Ref, 4> waits{};
+  for (std::size_t n = 0; n < waits.size(); ++n)
+    waits.at(n) = await_level(rig, Signal::watch, n % 2 == 0, 1.1 * commons * rig.clock().slot());
+  timeline.add(instrument::SetWatch{});
+  return LcdLook(timeline.mark(), true, commons, [=, &rig, blank = blank_view(rig)] {
+    LcdView view = blank;
+    view.cycle.inverts_in_slot = earlier->view().cycle.inverts_in_slot;
+    view.cycle.slots = commons;
+    if (!std::ranges::all_of(waits, [&](Ref wait) { return rig.timeline[wait].met; })) return view;
+    view.from = rig.timeline[waits[1]].time;
+    view.to = rig.timeline[waits[3]].time;
+    view.period = (view.to - view.from) * periods_in_cycle;
+    view.period_uncertainty =
+        rig.capabilities.watch_interval / (view.to - view.from) + analogue::uncertainty::clock_fraction;
+    return view;
+  });
 }
 
 std::optional<double> frame_rate(const LcdView& view) {

@@ -13,6 +13,10 @@ LcdLook view_lcd(Rig& rig);
 /// The same, with the period timed: to 0.5 % or better, unless the rig is hurried. `afresh` shares no look.
 LcdLook time_lcd(Rig& rig, bool afresh = false);
 
+/// For a hurried rig: the period alone, from a SEG whose pixels are all lit, which need not wait for any
+/// COM's turn. The waveform's type is taken from an earlier look. Absent without such a SEG or such a look.
+std::optional<LcdLook> time_lit_segment(Rig& rig);
+
 /// Scans of all commons in a second, for either waveform type. Absent if the waveform is not whole or not
 /// timed.
 std::optional<double> frame_rate(const LcdView& view);

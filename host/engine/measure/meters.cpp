@@ -51,10 +51,15 @@ instrument::Range range_for(const SupplyReading& coarse, double peak_amps) {
 }  // namespace
 
 ForcedReading force_and_read(Rig& rig, Pin pin, double volts, instrument::Range range, unsigned count) {
-  rig.timeline.add(instrument::Force{pin, volts, range});
-  const Ref current = rig.timeline.add(instrument::Sample{instrument::Channel::force_current, count});
-  return {pin, volts, range, current,
-          rig.timeline.add(instrument::Sample{instrument::channel_of(pin), count / 2})};
+  Timeline& timeline = rig.timeline;
+  // The pin has its voltage long before the meter has settled, so it is read at the end of that wait.
+  const unsigned frames = count / 2 + 1;
+  const Seconds reading{frames * analogue::settle::adc_frame_seconds};
+  timeline.add(instrument::Force{.pin = pin, .volts = volts, .range = range, .settle = false});
+  timeline.wait(std::max(instrument::force_settling(range) - reading, instrument::force_settling(range) / 2));
+  const Ref voltage = timeline.add(instrument::Sample{instrument::channel_of(pin), count / 2});
+  return {pin, volts, range, timeline.add(instrument::Sample{instrument::Channel::force_current, count}),
+          voltage};
 }
 
 void release_force(Rig& rig, Pin pin) { rig.timeline.add(instrument::Force{pin}); }

@@ -138,12 +138,15 @@ void measure_divider(const Probe& probe) {
   require_visible_lcd(rig);
   // The RC oscillator drifts, so it is read from the time base over the very frames that are timed.
   if (on_rc) ensure_fast_time_base(rig);
-  const LcdLook look = time_lcd(rig, on_rc);
+  // Where the sheet states no divider, later measurements go by a whole look at this clock's pace.
+  const bool brief = on_rc && rig.hurried() && probe.limit("lcd.divider.rc").typ;
+  const std::optional<LcdLook> by_segment = brief ? time_lit_segment(rig) : std::nullopt;
+  const LcdLook look = by_segment ? *by_segment : time_lcd(rig, on_rc);
   if (on_rc && !rig.hurried()) rig.timeline.wait(time_base_period(rig));
   const auto irq = on_rc ? watch_time_base(rig) : nullptr;
-  rig.timeline.later([probe, look, irq, rate_code = timer_rate(rig).value_or(128)] {
+  rig.timeline.later([probe, look, irq, whole = !by_segment, rate_code = timer_rate(rig).value_or(128)] {
     const LcdView& view = look.view();
-    if (!lcd_runs(probe, view, "lcd.divider")) return;
+    if (whole && !lcd_runs(probe, view, "lcd.divider")) return;
     if (!frame_rate(view) || (!irq && !view.clock.exact))
       return probe.check({.name = "lcd.divider", .message = "the LCD does not follow the selected clock"},
                          false);

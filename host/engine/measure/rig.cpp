@@ -48,8 +48,9 @@ std::optional<double> Rig::known_hertz() const {
 }
 
 void Rig::begin_step(const script::Step& step) {
-  hurried_ = shortcuts.leant_on(step) != nullptr;
-  if (!std::holds_alternative<script::Measure>(step.action)) lcd_look_.reset();
+  const bool was_hurried = std::exchange(hurried_, shortcuts.leant_on(step) != nullptr);
+  // A step that can fail the part does not go by a hurried look.
+  if (!std::holds_alternative<script::Measure>(step.action) || (was_hurried && !hurried_)) lcd_look_.reset();
 }
 
 Seconds Rig::command_delay() const { return 3 * clock().tick() + kPinSettling; }
@@ -76,6 +77,11 @@ void Rig::disturbed(Function function) {
 
 const std::optional<LcdLook>& Rig::timed_lcd_look() const {
   return timed_looks_.at(static_cast<std::size_t>(state_.source));
+}
+
+std::optional<LcdLook> Rig::any_timed_lcd_look() const {
+  const auto* found = std::ranges::find(timed_looks_, true, &std::optional<LcdLook>::has_value);
+  return timed_lcd_look() || found == timed_looks_.end() ? timed_lcd_look() : *found;
 }
 
 std::optional<Seconds> Rig::lcd_phase() {

@@ -83,6 +83,8 @@ class Rig {
   [[nodiscard]] const std::optional<LcdLook>& lcd_look() const { return lcd_look_; }
   /// The last timed look on this clock source.
   [[nodiscard]] const std::optional<LcdLook>& timed_lcd_look() const;
+  /// The same, or else one on another source.
+  [[nodiscard]] std::optional<LcdLook> any_timed_lcd_look() const;
   /// The length of a phase on the present clock, by that look. It waits for the look, and for nothing later.
   std::optional<Seconds> lcd_phase();
   void learn_lcd(const LcdLook& look);

@@ -34,7 +34,9 @@ void judge_nibbles(const Probe& probe, Ref frame, unsigned address, const script
   m.limit_source = LimitSource::script;
   m.message = fmt::format("the read started at address {}", address);
   m.cause = cause::kWrongData;
-  if (m.where.size() >= bus::kAddresses && std::ranges::count(read, 0xF) == std::ssize(read)) {
+  // DATA may keep the last level that was written until its pull-up has lifted it.
+  if (m.where.size() + 1 >= bus::kAddresses &&
+      std::count(read.begin() + 1, read.end(), 0xF) + 1 == std::ssize(read)) {
     m.where = {"DATA", "CS", "RD", "WR"};
     m.message = "DATA stays high throughout, so the chip does not answer on the bus";
     m.cause = cause::kNoSignal;

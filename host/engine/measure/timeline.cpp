@@ -17,7 +17,7 @@ Seconds least_duration(const instrument::Operation& operation, Seconds step) {
     return Seconds(analogue::settle::adc_frame_seconds) * sample->count;
   if (const auto* force = std::get_if<instrument::Force>(&operation);
       force != nullptr && force->volts && force->settle)
-    return Seconds(analogue::settle::force_seconds);
+    return instrument::force_settling(force->range);
   if (std::holds_alternative<instrument::SetRails>(operation)) return Seconds(analogue::settle::rail_seconds);
   Seconds time{};
   if (const auto* frame = std::get_if<instrument::Frame>(&operation)) {
@@ -95,6 +95,7 @@ void Timeline::collect() {
   if (start_) starved_ += std::max(capture.start - end_, Seconds{});
   if (!start_) start_ = capture.start;
   starved_ += capture.starved;
+  missed_phases_ += capture.missed_phases;
   end_ = capture.end;
   if (capture.tripped) throw Tripped{};
   std::ranges::move(capture.reports, std::back_inserter(reports_));

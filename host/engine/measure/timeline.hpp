@@ -66,6 +66,8 @@ class Timeline {
   [[nodiscard]] Seconds end() const { return end_; }
   /// How long the fixture has waited for the host.
   [[nodiscard]] Seconds starved() const { return starved_; }
+  /// How many LCD phases so far were too short for the fixture to scan.
+  [[nodiscard]] unsigned missed_phases() const { return missed_phases_; }
 
  private:
   using Judges = std::vector<std::function<void()>>;
@@ -84,6 +86,7 @@ class Timeline {
   std::vector<instrument::SignalEdge> edges_;
   std::optional<Seconds> start_;
   Seconds end_{}, starved_{};
+  unsigned missed_phases_ = 0;
 };
 
 }  // namespace lcdqual::measure

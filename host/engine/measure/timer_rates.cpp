@@ -14,8 +14,13 @@ namespace {
 
 /// Each differs from the one before and from both power-on rates, so that a command which is ignored shows.
 constexpr std::array kRateOrder{32U, 128U, 64U, 16U, 8U, 4U, 2U, 1U};
-/// A hurried run times whole periods of these many, and only a part of each slower one.
-constexpr std::size_t kWholeRates = 3;
+
+/// A hurried run times whole periods of these many, and only a part of each slower one. The host looks at the
+/// first while the fixture does the others, which on a fast clock leaves time for a fourth.
+std::size_t whole_rates(const SystemClock& clock) {
+  constexpr Seconds kRoundTrip{1e-3};
+  return Seconds(clock.time_base_divider(kRateOrder[3]) / clock.hertz) < kRoundTrip ? 4 : 3;
+}
 
 Command rate_command(unsigned rate) {
   return static_cast<Command>(bus::code(Command::f1) + std::countr_zero(rate));
@@ -98,19 +103,23 @@ void measure_rates(const Probe& probe) {
   ensure_clock(rig);
   rig.command({Command::f128, Command::timer_en, Command::irq_en});
   if (!rig.clock().exact) {
-    if (Measurement rc = read_rc_frequency(rig); !rc.value) return probe.check(std::move(rc), false);
+    if (Measurement rc = read_rc_frequency(rig); !rc.value) {
+      rc.where.emplace_back(bus::name(Command::f128));
+      return probe.check(std::move(rc), false);
+    }
   }
   std::vector<RateRun> runs;
+  bool cut_short = false;
   const ClockReader hertz = read_clock_during(rig, [&] {
     std::optional<AfterClear> by_edge;
     Ref first_done = 0;
     for (const unsigned rate : kRateOrder) {
       if (!rig.chip.has(rate_command(rate))) continue;
-      if (rig.hurried() && runs.size() == kWholeRates) {
-        // The fixture still has the second and the third to do meanwhile.
+      if (rig.hurried() && runs.size() == whole_rates(rig.clock())) {
         rig.timeline.sync_to(first_done);
         by_edge = after_clear(rig.timeline, runs.front());
-        if (!by_edge) break;
+        cut_short = !by_edge;
+        if (cut_short) break;
       }
       runs.push_back(run_rate(rig, rate, by_edge));
       if (runs.size() == 1) {
@@ -121,9 +130,9 @@ void measure_rates(const Probe& probe) {
   });
   // Whatever comes next need not wait for a period of a second.
   rig.command({Command::f128, Command::clr_timer});
-  rig.timeline.later([probe, runs, hertz, clock = rig.clock()] {
+  rig.timeline.later([probe, runs, hertz, cut_short, clock = rig.clock()] {
     for (const RateRun& run : runs) judge_rate(probe, run, clock, hertz);
-    if (runs.size() == kWholeRates) probe.doubt("timer.rates");
+    if (cut_short) probe.doubt("timer.rates");
   });
 }
 

@@ -131,6 +131,8 @@ LcdLoad load_lcd(const Probe& probe, unsigned pictures, Range range) {
   if (hold_osco) timeline.add(instrument::SetSwitches{.crystal = instrument::kCrystalOut});
   if (hold_osci) release_force(rig, Pin::osci);
   rig.set_rails(before);
+  // The last picture is still on the glass, and a look at it holds its own VLCD.
+  if (rig.hurried()) rig.learn_lcd(load.looks.back());
   return load;
 }
 
