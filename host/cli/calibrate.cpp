@@ -7,7 +7,7 @@
 #include "host/cli/terminal.hpp"
 #include "host/core/base/quantity.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::calibrate_command {
 namespace {
 
 void print_calibration(const instrument::Calibration& calibration) {
@@ -21,7 +21,7 @@ void print_calibration(const instrument::Calibration& calibration) {
   print_table(rows);
 }
 
-Exit calibrate_fixture(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   const auto opened = service_fixture(arguments);
   const fixture::ServiceOutcome outcome = fixture::run_calibration(*opened);
   if (!outcome.calibration) print_selftest(outcome.checks);
@@ -34,13 +34,13 @@ Exit calibrate_fixture(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration calibrate_command({
+const Registration kCommand({
     .name = "calibrate",
     .summary = "Measure and store a fixture's gain, offset and leakage, with an empty socket",
     .examples = {"lcdqual calibrate", "lcdqual calibrate --fixture usb:FT4ZQ1AB"},
     .options = service_options(),
-    .action = calibrate_fixture,
+    .action = perform,
 });
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::calibrate_command

@@ -5,7 +5,7 @@
 #include "host/cli/terminal.hpp"
 #include "host/engine/run/runner.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::check_command {
 namespace {
 
 /// With no chip named, a script is in order if some chip can be given it.
@@ -25,7 +25,7 @@ void check_against_any_chip(const script::Script& script, const std::string& hou
   for (const std::string& refusal : refusals) warn(refusal);
 }
 
-Exit check_command(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   if (arguments.has("--package") && !arguments.has("--chip")) throw InputError("--package needs --chip");
   for (const std::string& path : arguments.list("SCRIPT")) {
     const script::Script script = run::load(path);
@@ -46,7 +46,7 @@ Exit check_command(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration kCheckRegistration{
+const Registration kCommand{
     {"check",
      "Find the mistakes in a script without running it",
      {"lcdqual check my-test.json", "lcdqual check my-test.json --chip GN1621 --package SOP16"},
@@ -54,7 +54,7 @@ const Registration kCheckRegistration{
       {"--chip", "CHIP", "Check it against this chip's ratings; by default, against each chip's"},
       package_option(),
       house_option()},
-     check_command}};
+     perform}};
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::check_command

@@ -1,28 +1,28 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
 
 #include "host/cli/command.hpp"
 #include "host/cli/terminal.hpp"
 #include "host/compare/output.hpp"
 #include "host/core/base/quantity.hpp"
 #include "host/core/base/text.hpp"
+#include "host/core/base/warnings.hpp"
 #include "host/core/chip/profile.hpp"
 #include "host/engine/run/coverage.hpp"
 #include "host/engine/run/runner.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::chips_command {
 namespace {
 
-using ChipsTable = std::vector<std::vector<std::string>>;
+using Rows = std::vector<std::vector<std::string>>;
 
-std::string chips_number(std::optional<double> value, std::string_view unit) {
+std::string cell(std::optional<double> value, std::string_view unit) {
   return value ? format_quantity(*value, unit) : "";
 }
 
 /// Numbers the notes, so that the tables stay narrow.
-class ChipsNotes {
+class Notes {
  public:
   std::string cite(const std::string& source, const std::string& note) {
     if (note.empty()) return source;
@@ -40,26 +40,25 @@ class ChipsNotes {
   std::vector<std::string> notes_;
 };
 
-void print_chips_part(const ChipsTable& table) {
+void print_part(const Rows& table) {
   if (table.size() < 2) return;
   print_line("");
   print_table(table);
 }
 
-void print_chips_figures(const std::string& heading, const std::vector<chip::Figure>& figures,
-                         ChipsNotes& notes) {
-  ChipsTable table{{heading, "VDD", "Min", "Typ", "Max", "Source"}};
+void print_figures(const std::string& heading, const std::vector<chip::Figure>& figures, Notes& notes) {
+  Rows table{{heading, "VDD", "Min", "Typ", "Max", "Source"}};
   for (const chip::Figure& line : figures) {
     const std::string drop = line.drop ? ", at a drop of " + format_quantity(*line.drop, "V") : "";
     const std::string up_to = line.up_to_vdd ? " to " + format_quantity(*line.up_to_vdd, "V") : "";
-    table.push_back({line.parameter, chips_number(line.vdd, "V") + up_to, chips_number(line.min, line.unit),
-                     chips_number(line.typ, line.unit), chips_number(line.max, line.unit),
+    table.push_back({line.parameter, cell(line.vdd, "V") + up_to, cell(line.min, line.unit),
+                     cell(line.typ, line.unit), cell(line.max, line.unit),
                      notes.cite(line.source + drop, line.note)});
   }
-  print_chips_part(table);
+  print_part(table);
 }
 
-void print_chips_package(const chip::Package& package, ChipsNotes& notes) {
+void print_package(const chip::Package& package, Notes& notes) {
   constexpr std::size_t kPerLine = 12;
   print_line("");
   print_line(fmt::format("{}{}: {}", package.name, package.assumed ? " (assumed)" : "",
@@ -77,33 +76,33 @@ void show_chip(const chip::Profile& profile) {
   print_line(profile.name + (profile.vendor.empty() ? "" : ", " + profile.vendor));
   if (!profile.sheet.empty()) print_line("Sheet: " + profile.sheet);
   print_line("File: " + profile.file);
-  ChipsNotes notes;
-  print_chips_figures("Figure", profile.figures, notes);
-  print_chips_figures("Limit by house rules", profile.house, notes);
-  print_chips_figures("Between the columns", profile.house_between, notes);
-  ChipsTable resistors{{"Declared resistor", "To", "Min", "Source"}};
+  Notes notes;
+  print_figures("Figure", profile.figures, notes);
+  print_figures("Limit by house rules", profile.house, notes);
+  print_figures("Between the columns", profile.house_between, notes);
+  Rows resistors{{"Declared resistor", "To", "Min", "Source"}};
   for (const chip::PinResistor& resistor : profile.resistors) {
     resistors.push_back({pin_name(resistor.pin), pin_name(resistor.to),
                          format_quantity(resistor.min_ohms, "Ohm"), resistor.source});
   }
-  print_chips_part(resistors);
-  ChipsTable commands{{"Command", "Code", "Power-on", "Source"}};
+  print_part(resistors);
+  Rows commands{{"Command", "Code", "Power-on", "Source"}};
   for (const chip::SheetCommand& command : profile.commands) {
     commands.push_back({command.name, command.pattern, command.power_on ? "yes" : "",
                         notes.cite(command.source, command.note)});
   }
-  print_chips_part(commands);
-  ChipsTable claims{{"Behaviour", "Value", "Binding", "Source"}};
+  print_part(commands);
+  Rows claims{{"Behaviour", "Value", "Binding", "Source"}};
   for (const auto& [id, claim] : profile.claims) {
     claims.push_back({id, claim.value, claim.binding ? "yes" : "no", notes.cite(claim.source, claim.note)});
   }
-  print_chips_part(claims);
-  for (const chip::Package& package : profile.packages) print_chips_package(package, notes);
+  print_part(claims);
+  for (const chip::Package& package : profile.packages) print_package(package, notes);
   notes.print();
 }
 
 void list_chips(const std::vector<chip::Profile>& profiles) {
-  ChipsTable table{{"Chip", "Vendor", "VDD", "Packages", "Sheet"}};
+  Rows table{{"Chip", "Vendor", "VDD", "Packages", "Sheet"}};
   for (const chip::Profile& profile : profiles) {
     std::vector<std::string> packages;
     packages.reserve(profile.packages.size());
@@ -134,17 +133,12 @@ void show_coverage(const chip::Profile& profile, const Arguments& arguments) {
   print_table(table);
 }
 
-Exit run_chips(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   const std::string house = arguments.text("--house");
   const bool one = arguments.has("CHIP");
   const std::vector<chip::Profile> profiles =
       one ? std::vector{chip::load_profile(arguments.text("CHIP"), house)} : chip::all_profiles(house);
-  std::set<std::string> said;
-  for (const chip::Profile& profile : profiles) {
-    for (const std::string& warning : profile.warnings) {
-      if (said.insert(warning).second) warn(warning);
-    }
-  }
+  for (const chip::Profile& profile : profiles) std::ranges::for_each(profile.warnings, log_warning);
   if (arguments.has("--coverage") || arguments.has("--package")) {
     if (!one || !arguments.has("--coverage"))
       throw InputError("the form is: lcdqual chips CHIP --coverage [--package PKG]");
@@ -159,7 +153,7 @@ Exit run_chips(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration kChipsCommand({
+const Registration kCommand({
     .name = "chips",
     .summary = "List the known chips, or show one chip's sheet with the source of each figure",
     .examples = {"lcdqual chips", "lcdqual chips GN1621", "lcdqual chips HT1621 --coverage",
@@ -169,8 +163,8 @@ const Registration kChipsCommand({
                 {"--coverage", "", "List each row and command with the test that checks it"},
                 package_option(),
                 house_option()},
-    .action = run_chips,
+    .action = perform,
 });
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::chips_command

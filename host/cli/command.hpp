@@ -55,7 +55,8 @@ struct Command {
   std::function<Exit(const Arguments&)> action;
 };
 
-/// Each command's file holds one of these, so that adding a command touches no other file.
+/// Each command's file holds one of these, so that adding a command touches no other file. The file has
+/// a namespace of its own, so its names need not differ from those of any other command.
 struct Registration {
   explicit Registration(Command command);
 };

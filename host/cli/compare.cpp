@@ -12,7 +12,7 @@
 #include "host/compare/inputs.hpp"
 #include "host/compare/output.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::compare_command {
 namespace {
 
 /// Writes all of the outputs or none.
@@ -76,7 +76,7 @@ void print_comparison(const compare::Comparison& comparison, Language language) 
   for (const Words& warning : comparison.warnings) warn(warning.in(language));
 }
 
-Exit run_compare(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   const Language language = language_of(arguments);
   if (arguments.has("--lot") && !arguments.has("--db"))
     throw InputError("--lot needs --db, the database that holds it");
@@ -97,7 +97,7 @@ Exit run_compare(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration kCompareCommand({
+const Registration kCommand({
     .name = "compare",
     .summary = "Say whether each vendor's part can replace the reference, from results, lots and sheets",
     .examples =
@@ -146,8 +146,8 @@ const Registration kCompareCommand({
          output_file({"--csv", "FILE", "Write the data as CSV"}),
          output_file({"--markdown", "FILE", "Write the report as Markdown"}),
          house_option()},
-    .action = run_compare,
+    .action = perform,
 });
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::compare_command

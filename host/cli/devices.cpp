@@ -5,11 +5,11 @@
 #include "host/device/usb/usb.hpp"
 #include "host/fixture/fixture.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::devices_command {
 namespace {
 
 /// The board's entry in the table. What the user should do about it is added to `advice`.
-std::string devices_state(const usb::Board& board, bool identify, std::vector<std::string>& advice) {
+std::string state_of(const usb::Board& board, bool identify, std::vector<std::string>& advice) {
   if (board.access != usb::Access::free) {
     advice.push_back(usb::access_advice(board));
     return board.access == usb::Access::busy ? "busy" : "no permission";
@@ -27,7 +27,7 @@ std::string devices_state(const usb::Board& board, bool identify, std::vector<st
   }
 }
 
-Exit devices_list(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   const std::vector<usb::Board> boards = usb::list_boards();
   if (boards.empty()) {
     print_line(usb::no_board_advice());
@@ -37,7 +37,7 @@ Exit devices_list(const Arguments& arguments) {
   std::vector<std::vector<std::string>> rows{{"Fixture", "Serial", "Port", "Product", "State"}};
   for (const usb::Board& board : boards) {
     rows.push_back({"usb:" + board.name, board.serial.empty() ? "none" : board.serial, board.port,
-                    board.product, devices_state(board, arguments.has("--identify"), advice)});
+                    board.product, state_of(board, arguments.has("--identify"), advice)});
     if (board.name != board.serial) {
       advice.push_back(fmt::format(
           "usb:{} has no serial number of its own, so its name and its calibration go with that USB port",
@@ -49,15 +49,15 @@ Exit devices_list(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration devices_command({
+const Registration kCommand({
     .name = "devices",
     .summary = "List the FT2232H boards on USB, by the names that --fixture takes",
     .examples = {"lcdqual devices", "lcdqual devices --identify"},
     .options = {{"--identify", "",
                  "Ask each free board for its bitstream. This sends a few bytes to its serial port, whether "
                  "or not it is a fixture"}},
-    .action = devices_list,
+    .action = perform,
 });
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::devices_command

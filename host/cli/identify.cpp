@@ -6,7 +6,7 @@
 #include "host/compare/inputs.hpp"
 #include "host/compare/output.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::identify_command {
 namespace {
 
 void print_identity(const compare::Identity& identity, Language language) {
@@ -27,7 +27,7 @@ void print_identity(const compare::Identity& identity, Language language) {
   for (const Words& sentence : identity.conclusion) print_line(sentence.in(language));
 }
 
-Exit run_identify(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   const Language language = language_of(arguments);
   compare::Inputs reader(arguments.text("--house"));
   reader.add_inputs(arguments.list("RESULT"));
@@ -51,7 +51,7 @@ Exit run_identify(const Arguments& arguments) {
   return identity.label_ruled_out ? Exit::part_failed : Exit::pass;
 }
 
-const Registration kIdentifyCommand({
+const Registration kCommand({
     .name = "identify",
     .summary = "Check for a relabelled part: say which sheets its results fit and which they rule out",
     .examples = {"lcdqual identify part.json",
@@ -62,8 +62,8 @@ const Registration kIdentifyCommand({
                             .many = true}),
                 language_option(), output_file({"--json", "FILE", "Write the answer as JSON"}),
                 house_option()},
-    .action = run_identify,
+    .action = perform,
 });
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::identify_command

@@ -19,7 +19,7 @@
 namespace lcdqual::cli {
 namespace {
 
-const std::vector<Option>& line_handler_options() {
+const std::vector<Option>& handler_options() {
   static const std::vector<Option> options{
       {"--handler-invert", "LINES", "Handler lines that are active while open: any of start,busy,end,bins"},
       {"--handler-debounce", "TIME", "How long start-of-test must last; 1ms by default"},
@@ -28,7 +28,7 @@ const std::vector<Option>& line_handler_options() {
   return options;
 }
 
-instrument::HandlerSetup line_handler_setup(const Arguments& arguments) {
+instrument::HandlerSetup handler_setup(const Arguments& arguments) {
   instrument::HandlerSetup setup;
   const std::map<std::string, bool*> lines{{"start", &setup.invert_start},
                                            {"busy", &setup.invert_busy},
@@ -109,7 +109,7 @@ std::vector<Option> with_line_options(std::vector<Option> own) {
        {"--stop-same-bin", "N", "Stop after this many failures in a row in any other bin; 5 under a plan"},
        {"--stop-yield", "SHARE", "Stop when the recent yield is under this; 80% by default, 0% for never"},
        {"--stop-window", "N", "The number of recent parts for --stop-yield; 50 by default"}});
-  own.insert(own.end(), line_handler_options().begin(), line_handler_options().end());
+  own.insert(own.end(), handler_options().begin(), handler_options().end());
   return own;
 }
 
@@ -144,8 +144,8 @@ tester::Setup line_setup(const Arguments& arguments) {
                                .same_bin = stop_count(arguments, "--stop-same-bin", 0),
                                .min_yield = share_option(arguments, "--stop-yield")}};
   if (arguments.has("--plan") && setup.plan_file.empty()) throw InputError("--plan needs a file name");
-  if (lower(arguments.text("--start")) == "handler") setup.handler = line_handler_setup(arguments);
-  for (const Option& option : line_handler_options()) {
+  if (lower(arguments.text("--start")) == "handler") setup.handler = handler_setup(arguments);
+  for (const Option& option : handler_options()) {
     if (!setup.handler && arguments.has(option.name))
       throw InputError(option.name + " needs --start handler");
   }

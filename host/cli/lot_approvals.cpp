@@ -4,7 +4,7 @@
 #include "host/cli/terminal.hpp"
 #include "host/core/base/text.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::lot_approvals_command {
 namespace {
 
 Exit log_on_approval(const Arguments& arguments,
@@ -21,20 +21,20 @@ Exit log_on_approval(const Arguments& arguments,
   return Exit::pass;
 }
 
-Exit lot_void(const Arguments& arguments) {
+Exit void_test(const Arguments& arguments) {
   const std::int64_t attempt = arguments.integer("--attempt", 1, INT32_MAX).value_or(0);
   return log_on_approval(arguments, [&](store::LotLog& lot, const inspection::Approval& approval) {
     return void_test(lot, tester::clean_label("the part", arguments.text("PART")), attempt, approval);
   });
 }
 
-Exit lot_close(const Arguments& arguments) {
+Exit close_lot(const Arguments& arguments) {
   return log_on_approval(arguments, [&](store::LotLog& lot, const inspection::Approval& approval) {
     return close_lot(lot, lower(arguments.text("DISPOSITION")), approval);
   });
 }
 
-const Registration kLotVoid(
+const Registration kVoid(
     {"lot void",
      "Strike out a test that was a mistake, such as one of an empty socket; it stays in the log",
      {"lcdqual lot void A1 '#21' --db line.db --engineer Li --reason 'the socket was empty'"},
@@ -43,9 +43,9 @@ const Registration kLotVoid(
                             {"--attempt", "N", "Which of the part's tests; its last by default"},
                             database_option(),
                             server_option()}),
-     lot_void});
+     void_test});
 
-const Registration kLotClose(
+const Registration kClose(
     {"lot close",
      "Give a lot its disposition, and lock it for good",
      {"lcdqual lot close A1 accept --db line.db",
@@ -54,7 +54,7 @@ const Registration kLotClose(
                             {"DISPOSITION", "", "accept, concession, return, scrap or sort", true},
                             database_option(),
                             server_option()}),
-     lot_close});
+     close_lot});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::lot_approvals_command

@@ -7,10 +7,10 @@
 #include "host/cli/lot_options.hpp"
 #include "host/cli/terminal.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::lot_audit_command {
 namespace {
 
-Exit lot_log(const Arguments& arguments) {
+Exit print_log(const Arguments& arguments) {
   server::Lots lots = open_lots(arguments);
   const auto reader = lots.read(arguments.text("LOT"));
   store::Rows table{{"Time", "Kind", "Entry"}};
@@ -28,7 +28,7 @@ Exit lot_log(const Arguments& arguments) {
   return Exit::pass;
 }
 
-Exit lot_files(const Arguments& arguments) {
+Exit show_files(const Arguments& arguments) {
   server::Lots lots = open_lots(arguments);
   const auto reader = lots.read(arguments.text("LOT"));
   const Path folder = arguments.text("--out");
@@ -53,21 +53,21 @@ Exit lot_files(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration kLotLog(
+const Registration kLog(
     {"lot log",
      "Show a lot's log: stops, errors, changes of limits, voids, overrides and its closing",
      {"lcdqual lot log A1 --db line.db"},
      {{"LOT", "", "The lot's name", true}, lots_option()},
-     lot_log});
+     print_log});
 
-const Registration kLotFiles(
+const Registration kFiles(
     {"lot files",
      "List or write out the plan, scripts, profile and house rules that a lot was tested by",
      {"lcdqual lot files A1 --db line.db --out A1-files"},
      {{"LOT", "", "The lot's name", true},
       lots_option(),
       {"--out", "FOLDER", "Write each file into this folder"}},
-     lot_files});
+     show_files});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::lot_audit_command

@@ -4,10 +4,10 @@
 #include "host/core/base/text.hpp"
 #include "host/lots/statistics/gauge_report.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::lot_gauge_command {
 namespace {
 
-Exit lot_gauge(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   using By = statistics::GaugeCollector::By;
   const Language language = language_of(arguments);
   const std::string by = arguments.text("--by", "fixture");
@@ -31,7 +31,7 @@ Exit lot_gauge(const Arguments& arguments) {
   return study.count(statistics::GaugeRating::poor) == 0 ? Exit::pass : Exit::part_failed;
 }
 
-const Registration kLotGauge(
+const Registration kCommand(
     {"lot gauge",
      "Show the gauge R&R of each parameter, from the same parts tested several times on each fixture",
      {"lcdqual lot gauge GRR --db line.db --out gauge.html"},
@@ -42,7 +42,7 @@ const Registration kLotGauge(
       output_file({"--json", "FILE", "Also write the figures as JSON"}),
       language_option(),
       all_rows_option()},
-     lot_gauge});
+     perform});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::lot_gauge_command

@@ -2,10 +2,10 @@
 #include "host/cli/terminal.hpp"
 #include "host/lots/statistics/wording.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::lot_list_command {
 namespace {
 
-Exit lot_list(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   statistics::Table table{{"Lot", "Chip", "Vendor", "Date code", "Parts", "Passed", "Yield", "Last tested",
                            "Kind", "Disposition"}};
   for (const store::Lot& lot : open_lots(arguments).list()) {
@@ -18,11 +18,11 @@ Exit lot_list(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration kLotList({"lot list",
+const Registration kCommand({"lot list",
                              "List the lots in a database, with their yields",
                              {"lcdqual lot list --db line.db"},
                              {lots_option()},
-                             lot_list});
+                             perform});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::lot_list_command

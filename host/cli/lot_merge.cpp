@@ -5,10 +5,10 @@
 #include "host/core/base/text.hpp"
 #include "host/lots/server/address.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::lot_merge_command {
 namespace {
 
-Exit lot_merge(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   for (const std::string& source : arguments.list("SOURCE")) {
     const std::vector<store::Merged> lots = offering_accept_change([&] {
       return server::merge(source, lots_place(arguments), arguments.list("--lot"),
@@ -29,16 +29,16 @@ Exit lot_merge(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration kLotMerge({"lot merge",
-                              "Copy the lots of other stations' databases into one",
-                              {"lcdqual lot merge station2.db station3.db --db line.db",
-                               "lcdqual lot merge line.db --db postgresql://quality@server/lots"},
-                              {{"SOURCE", "", "Databases to copy from; they stay as they are", true, true},
-                               lots_option(),
-                               {"--lot", "LOT", "Only this lot", false, true},
-                               {"--accept-change", "",
-                                "Merge a lot even if it was tested with another suite or profile"}},
-                              lot_merge});
+const Registration kCommand({"lot merge",
+                             "Copy the lots of other stations' databases into one",
+                             {"lcdqual lot merge station2.db station3.db --db line.db",
+                              "lcdqual lot merge line.db --db postgresql://quality@server/lots"},
+                             {{"SOURCE", "", "Databases to copy from; they stay as they are", true, true},
+                              lots_option(),
+                              {"--lot", "LOT", "Only this lot", false, true},
+                              {"--accept-change", "",
+                               "Merge a lot even if it was tested with another suite or profile"}},
+                             perform});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::lot_merge_command

@@ -10,7 +10,7 @@
 #include "host/core/chip/profile.hpp"
 #include "host/lots/inspection/pin.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::lot_plan_command {
 namespace {
 
 void print_samples(const inspection::Plan& plan, std::int64_t quantity) {
@@ -44,7 +44,7 @@ void print_next_severity(const Arguments& arguments, const inspection::Plan& pla
                                            : ""));
 }
 
-Exit lot_plan(const Arguments& arguments) {
+Exit show_plan(const Arguments& arguments) {
   const inspection::Plan plan = inspection::load_plan(arguments.text("PLAN"));
   const std::string chip = arguments.text("--chip", plan.chip);
   // With no chip named, any will do for finding a slip in the suite or the limits.
@@ -59,7 +59,7 @@ Exit lot_plan(const Arguments& arguments) {
   return Exit::pass;
 }
 
-Exit lot_pin(const Arguments& /*arguments*/) {
+Exit make_pin(const Arguments& /*arguments*/) {
   const std::string pin = read_pin("type the new PIN");
   if (pin.empty()) throw InputError("type the PIN at a terminal, or set LCDQUAL_PIN");
   if (read_pin("type it again") != pin) throw InputError("the two PINs differ");
@@ -67,20 +67,20 @@ Exit lot_pin(const Arguments& /*arguments*/) {
   return Exit::pass;
 }
 
-const Registration kLotPlan({"lot plan",
-                             "Check an inspection plan, and show its rules, its samples and their risks",
-                             {"lcdqual lot plan plan.json --quantity 3000",
-                              "lcdqual lot plan plan.json --chip HT1621 --vendor Holtek --db line.db"},
-                             {input_file({"PLAN", "", "The plan's file", true}),
-                              {"--quantity", "N", "Show the samples for a lot of this many parts"},
-                              {"--chip", "CHIP", "Check the suite and the limits against this chip"},
-                              {"--vendor", "NAME", "Show the severity that this vendor's next lot gets"},
-                              {"--simulated", "", "With --vendor: go by the simulated lots"},
-                              database_option()},
-                             lot_plan});
+const Registration kPlan({"lot plan",
+                          "Check an inspection plan, and show its rules, its samples and their risks",
+                          {"lcdqual lot plan plan.json --quantity 3000",
+                           "lcdqual lot plan plan.json --chip HT1621 --vendor Holtek --db line.db"},
+                          {input_file({"PLAN", "", "The plan's file", true}),
+                           {"--quantity", "N", "Show the samples for a lot of this many parts"},
+                           {"--chip", "CHIP", "Check the suite and the limits against this chip"},
+                           {"--vendor", "NAME", "Show the severity that this vendor's next lot gets"},
+                           {"--simulated", "", "With --vendor: go by the simulated lots"},
+                           database_option()},
+                          show_plan});
 
-const Registration kLotPin(
-    {"lot pin", "Make the line that gives an inspection plan its PIN", {"lcdqual lot pin"}, {}, lot_pin});
+const Registration kPin(
+    {"lot pin", "Make the line that gives an inspection plan its PIN", {"lcdqual lot pin"}, {}, make_pin});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::lot_plan_command

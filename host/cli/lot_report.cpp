@@ -9,11 +9,11 @@
 #include "host/cli/terminal.hpp"
 #include "host/lots/statistics/report.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::lot_report_command {
 namespace {
 
 /// Two bars to a character, with "|" where a limit is.
-std::string lot_report_histogram(const statistics::Parameter& parameter) {
+std::string print_histogram(const statistics::Parameter& parameter) {
   static constexpr std::string_view kHeights = " .:=#";
   const statistics::Histogram& histogram = parameter.histogram;
   std::array<std::int64_t, statistics::Histogram::kBars / 2> counts{};
@@ -31,7 +31,7 @@ std::string lot_report_histogram(const statistics::Parameter& parameter) {
   return text;
 }
 
-void lot_report_print(const statistics::Report& report, std::size_t rows) {
+void print_summary(const statistics::Report& report, std::size_t rows) {
   const statistics::Summary& summary = report.summary();
   if (summary.lot.simulated) print_line(report.simulated_words());
   print_line(
@@ -51,7 +51,7 @@ void lot_report_print(const statistics::Report& report, std::size_t rows) {
   statistics::Table parameters = report.parameters(order);
   for (std::size_t i = 0; i < parameters.size(); ++i) {
     parameters[i].insert(parameters[i].end() - 1,
-                         i == 0 ? report.say("Histogram") : lot_report_histogram(*order[i - 1]));
+                         i == 0 ? report.say("Histogram") : print_histogram(*order[i - 1]));
   }
   print_listing({report.say("Parameters to look at first"), parameters}, rows);
   for (const statistics::Listing& listing : {report.outliers(), report.failures(), report.recovered(),
@@ -68,7 +68,7 @@ std::vector<Option> with_rule_options(std::vector<Option> options) {
   return options;
 }
 
-statistics::Summary lot_summary(const Arguments& arguments) {
+statistics::Summary summary_of(const Arguments& arguments) {
   statistics::Rule rule;
   rule.min_yield = share_option(arguments, "--min-yield").value_or(rule.min_yield);
   rule.min_parts = arguments.integer("--min-parts", 1, INT32_MAX).value_or(rule.min_parts);
@@ -82,20 +82,20 @@ statistics::Summary lot_summary(const Arguments& arguments) {
   return summary;
 }
 
-Exit lot_report(const Arguments& arguments) {
+Exit write_report(const Arguments& arguments) {
   const Language language = language_of(arguments);
-  const statistics::Summary summary = lot_summary(arguments);
+  const statistics::Summary summary = summary_of(arguments);
   const statistics::Report report(summary, language);
-  lot_report_print(report, listed_rows(arguments));
+  print_summary(report, listed_rows(arguments));
   if (arguments.has("--out")) write_file(arguments.text("--out"), to_html(report));
   if (arguments.has("--json")) write_file(arguments.text("--json"), to_json(summary));
   return summary.decision == statistics::Decision::accept ? Exit::pass : Exit::part_failed;
 }
 
-Exit lot_record(const Arguments& arguments) {
+Exit write_record(const Arguments& arguments) {
   const std::vector<Language> languages =
       arguments.has("--lang") ? std::vector{language_of(arguments)} : std::vector{Language::en, Language::zh};
-  const statistics::Summary summary = lot_summary(arguments);
+  const statistics::Summary summary = summary_of(arguments);
   write_file(arguments.text("--out"), inspection_record(summary, languages));
   print_line(fmt::format("Wrote the record of {}lot {} ({}) to {}; print it from a browser",
                          summary.lot.simulated ? "SIMULATED " : "", summary.lot.name,
@@ -103,7 +103,7 @@ Exit lot_record(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration kLotReport(
+const Registration kReport(
     {"lot report",
      "Show a lot's yield, bins, capability, drift and outliers, and accept or reject it",
      {"lcdqual lot report A1 --db line.db --out A1.html",
@@ -115,9 +115,9 @@ const Registration kLotReport(
                         output_file({"--json", "FILE", "Also write its figures as JSON"}),
                         language_option(),
                         all_rows_option()}),
-     lot_report});
+     write_report});
 
-const Registration kLotRecord(
+const Registration kRecord(
     {"lot record",
      "Write a lot's inspection record, one sheet of A4 to print and sign",
      {"lcdqual lot record A1 --db line.db --out A1-record.html"},
@@ -126,7 +126,7 @@ const Registration kLotRecord(
                         output_file({"--out", "RECORD.html", "The page to write", true}),
                         {"--lang", language_option().value,
                          "One language alone, en or zh; the record has both by default"}}),
-     lot_record});
+     write_record});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::lot_report_command

@@ -14,12 +14,12 @@
 #include "host/lots/statistics/report.hpp"
 #include "host/lots/tester/lot_loop.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::lot_run_command {
 namespace {
 
-class LotTerminal final : public tester::Operator {
+class Terminal final : public tester::Operator {
  public:
-  LotTerminal(const tester::Line& line, tester::Start start, server::Forwarder* forwarder)
+  Terminal(const tester::Line& line, tester::Start start, server::Forwarder* forwarder)
       : several_(line.sites().size() > 1), start_(start), forwarder_(forwarder) {}
 
   void begin(const std::vector<const tester::Tester*>& sites) override {
@@ -157,7 +157,7 @@ class LotTerminal final : public tester::Operator {
   bool decided_ = false;
 };
 
-tester::Start lot_run_start(const Arguments& arguments, const tester::SiteRequest& site, bool has_plan) {
+tester::Start start_of(const Arguments& arguments, const tester::SiteRequest& site, bool has_plan) {
   const auto is_folder = [](const tester::FixtureChoice& fixture) {
     return is_directory(fixture.parts_path());
   };
@@ -174,7 +174,7 @@ tester::Start lot_run_start(const Arguments& arguments, const tester::SiteReques
 }
 
 /// What is typed goes before what the label says.
-tester::Setup lot_run_setup(const Arguments& arguments, const inspection::ReelLabel& label) {
+tester::Setup setup_of(const Arguments& arguments, const inspection::ReelLabel& label) {
   tester::Setup setup = line_setup(arguments);
   if (!arguments.has("LOT") && label.lot.empty()) throw InputError("LOT is required; see --help");
   setup.lot = arguments.text("LOT", label.lot);
@@ -188,27 +188,27 @@ tester::Setup lot_run_setup(const Arguments& arguments, const inspection::ReelLa
   return setup;
 }
 
-Exit lot_run_forwarded(const Arguments& arguments, std::optional<server::Forwarder>& forwarder) {
+Exit print_forwarded(const Arguments& arguments, std::optional<server::Forwarder>& forwarder) {
   const tester::SiteRequest site = site_request(arguments);
   const auto label = arguments.has("--label") ? inspection::parse_reel_label(arguments.text("--label"))
                                               : inspection::ReelLabel{};
-  const auto line = std::make_shared<tester::Line>(site, lot_run_setup(arguments, label));
+  const auto line = std::make_shared<tester::Line>(site, setup_of(arguments, label));
   const std::string& chip = line->wanted_lot().chip;
   if (!label.part_number.empty() && lower(label.part_number).find(lower(chip)) == std::string::npos)
     warn(fmt::format("the reel's label says {}, and the lot is tested as {}", label.part_number, chip));
-  const tester::LoopOptions options{lot_run_start(arguments, site, line->plan().has_value()),
+  const tester::LoopOptions options{start_of(arguments, site, line->plan().has_value()),
                                     arguments.integer("--count", 1, INT32_MAX), arguments.list("--retest"),
                                     arguments.has("--clear-stop")};
   if (arguments.has("--server")) forwarder.emplace(line->setup().database, arguments.text("--server"));
-  LotTerminal terminal(*line, options.start, forwarder ? &*forwarder : nullptr);
+  Terminal terminal(*line, options.start, forwarder ? &*forwarder : nullptr);
   return run_lot(line, options, terminal) ? Exit::pass : Exit::part_failed;
 }
 
-Exit lot_run(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   std::optional<server::Forwarder> forwarder;
   try {
     const Exit status = offering_accept_change(
-        [&] { return naming_approval_options([&] { return lot_run_forwarded(arguments, forwarder); }); });
+        [&] { return naming_approval_options([&] { return print_forwarded(arguments, forwarder); }); });
     finish_forwarding(forwarder);
     return status;
   } catch (...) {
@@ -217,14 +217,14 @@ Exit lot_run(const Arguments& arguments) {
   }
 }
 
-Option lot_run_chip_option() {
+Option optional_chip() {
   Option option = chip_option();
   option.required = false;
   option.help += "; required unless the plan names it";
   return option;
 }
 
-const Registration kLotRun(
+const Registration kCommand(
     {"lot run",
      "Test the parts of a lot, and store each before its verdict is shown",
      {"lcdqual lot run A1 --chip HT1621 --db line.db --fixture sim --count 5",
@@ -232,7 +232,7 @@ const Registration kLotRun(
       "lcdqual lot run A3 --chip HT1621 --db line.db --vendor Holtek --plan plan.json --quantity 3000"},
      with_line_options(with_approval_options(
          {{"LOT", "", "The lot's name; one that exists is resumed. Required unless --label has it"},
-          lot_run_chip_option(),
+          optional_chip(),
           package_option(),
           {"--count", "N", "End after this many tests, at all sites together"},
           {"--start", "HOW",
@@ -249,7 +249,7 @@ const Registration kLotRun(
           {"--clear-stop", "", "Under a plan: go on after a stop rule has held the line"},
           {"--accept-change", "",
            "Go on with the lot although the suite, the profile or the plan has changed"}})),
-     lot_run});
+     perform});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::lot_run_command

@@ -6,10 +6,10 @@
 #include "host/core/base/text.hpp"
 #include "host/lots/statistics/history_report.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::lot_trend_command {
 namespace {
 
-constexpr std::int64_t kTrendLots = 20;
+constexpr std::int64_t kUsualLots = 20;
 
 /// Keeps the lots that have this option's value, in any letter case.
 void narrow_lots(std::vector<store::Lot>& lots, const Arguments& arguments, const std::string& option,
@@ -26,7 +26,7 @@ void narrow_lots(std::vector<store::Lot>& lots, const Arguments& arguments, cons
 }
 
 /// With a lot's name, its own group alone, up to that lot.
-std::vector<std::vector<store::Lot>> trend_groups(std::vector<store::Lot> lots, const Arguments& arguments) {
+std::vector<std::vector<store::Lot>> groups_of(std::vector<store::Lot> lots, const Arguments& arguments) {
   narrow_lots(lots, arguments, "--vendor", &store::Lot::vendor);
   narrow_lots(lots, arguments, "--chip", &store::Lot::chip);
   std::vector<std::vector<store::Lot>> groups = statistics::comparable_lots(std::move(lots));
@@ -42,12 +42,12 @@ std::vector<std::vector<store::Lot>> trend_groups(std::vector<store::Lot> lots, 
   throw InputError(unknown_name("lot", arguments.text("LOT"), names));
 }
 
-Exit lot_trend(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   const Language language = language_of(arguments);
-  const auto last = static_cast<std::size_t>(arguments.integer("--last", 1, 10'000).value_or(kTrendLots));
+  const auto last = static_cast<std::size_t>(arguments.integer("--last", 1, 10'000).value_or(kUsualLots));
   server::Lots lots = open_lots(arguments);
   std::vector<statistics::History> histories;
-  for (const std::vector<store::Lot>& group : trend_groups(lots.list(), arguments)) {
+  for (const std::vector<store::Lot>& group : groups_of(lots.list(), arguments)) {
     statistics::History& history = histories.emplace_back();
     for (std::size_t i = group.size() - std::min(group.size(), last); i < group.size(); ++i) {
       show_progress(i, group.size(), group[i].name);
@@ -67,7 +67,7 @@ Exit lot_trend(const Arguments& arguments) {
   return std::ranges::any_of(histories, alarming) ? Exit::part_failed : Exit::pass;
 }
 
-const Registration kLotTrend(
+const Registration kCommand(
     {"lot trend",
      "Show each vendor's yield and parameters over time, with an alarm for a lot that differs",
      {"lcdqual lot trend --db line.db --out vendors.html", "lcdqual lot trend A1 --db line.db"},
@@ -80,7 +80,7 @@ const Registration kLotTrend(
       output_file({"--json", "FILE", "Also write the figures as JSON"}),
       language_option(),
       all_rows_option()},
-     lot_trend});
+     perform});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::lot_trend_command

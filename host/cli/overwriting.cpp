@@ -48,7 +48,7 @@ bool input_reads(const std::string& input, const Path& output) {
 }
 
 /// Why `output` must not be written, or empty.
-std::string overwriting_objection(const Option& output, const Command& command, const Arguments& arguments) {
+std::string objection_to(const Option& output, const Command& command, const Arguments& arguments) {
   const std::string path = arguments.text(output.name);
   std::error_code ignored;
   if (std::filesystem::is_other(path, ignored)) return "";  // A device or a pipe loses nothing.
@@ -69,7 +69,7 @@ std::string overwriting_objection(const Option& output, const Command& command, 
 void refuse_overwriting(const Command& command, const Arguments& arguments) {
   for (const Option& option : command.options) {
     if (option.file != FileUse::output || !arguments.has(option.name)) continue;
-    const std::string objection = overwriting_objection(option, command, arguments);
+    const std::string objection = objection_to(option, command, arguments);
     if (objection.empty()) continue;
     throw InputError(fmt::format("{} {} {}, which it would overwrite; name another file", option.name,
                                  arguments.text(option.name), objection));

@@ -6,10 +6,10 @@
 #include "host/device/usb/programmer.hpp"
 #include "host/fixture/fixture.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::program_command {
 namespace {
 
-std::string program_wanted_board(const std::string& fixture) {
+std::string wanted_board(const std::string& fixture) {
   constexpr std::string_view kPrefix = "usb:";
   if (fixture == "usb") return {};
   if (fixture.starts_with(kPrefix) && fixture != kPrefix) return fixture.substr(kPrefix.size());
@@ -17,7 +17,7 @@ std::string program_wanted_board(const std::string& fixture) {
 }
 
 /// Both loaders end with status 0 when the FPGA does not start. Returns what is wrong, or nothing.
-std::string program_complaint(const usb::Board& board, const std::string& advice) {
+std::string complaint_about(const usb::Board& board, const std::string& advice) {
   try {
     fixture::open({.name = "usb:" + board.name, .calibrated = false});
     return {};
@@ -27,8 +27,8 @@ std::string program_complaint(const usb::Board& board, const std::string& advice
   }
 }
 
-Exit program_board(const Arguments& arguments) {
-  const std::string wanted = program_wanted_board(arguments.text("--fixture", "usb"));
+Exit perform(const Arguments& arguments) {
+  const std::string wanted = wanted_board(arguments.text("--fixture", "usb"));
   const usb::Board board = usb::choose_board(usb::list_boards(), wanted);
   const link::Target& target =
       usb::choose_target(board, arguments.text("--front-end"), arguments.text("--fpga"));
@@ -39,7 +39,7 @@ Exit program_board(const Arguments& arguments) {
   const auto command = usb::loader_command(arguments.text("--tool"), board, target, bitstream, memory);
   print_line("Running " + join(command, " "));
   usb::run_loader(command, usb::jumper_advice(target, memory));
-  if (const std::string complaint = program_complaint(board, usb::jumper_advice(target, memory));
+  if (const std::string complaint = complaint_about(board, usb::jumper_advice(target, memory));
       !complaint.empty()) {
     if (!arguments.has("--bitstream")) throw FixtureError(complaint);
     // The user's own design need not be a fixture.
@@ -54,7 +54,7 @@ Exit program_board(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration program_command({
+const Registration kCommand({
     .name = "program",
     .summary = "Load the bitstream into a fixture, with iceprog or openFPGALoader",
     .examples = {"lcdqual program", "lcdqual program --front-end breadboard --fpga icebreaker",
@@ -67,8 +67,8 @@ const Registration program_command({
                 {"--sram", "", "Load the FPGA itself, until it loses power, and leave the flash alone"},
                 {"--bitstream", "FILE", "Load this file in place of the shipped one"},
                 {"--tool", "TOOL", "iceprog or openFPGALoader; the default is the first that is installed"}},
-    .action = program_board,
+    .action = perform,
 });
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::program_command

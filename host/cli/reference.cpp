@@ -5,10 +5,10 @@
 #include "host/cli/terminal.hpp"
 #include "host/lots/tester/references.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::reference_command {
 namespace {
 
-tester::Site reference_site(const Arguments& arguments, const store::Reference& known = {}) {
+tester::Site site_of(const Arguments& arguments, const store::Reference& known = {}) {
   const auto plan =
       arguments.has("--plan") ? std::optional(inspection::load_plan(arguments.text("--plan"))) : std::nullopt;
   tester::SiteRequest request = site_request(arguments);
@@ -17,11 +17,11 @@ tester::Site reference_site(const Arguments& arguments, const store::Reference& 
   return make_sites(request, plan).front();
 }
 
-Exit reference_record(const Arguments& arguments) {
+Exit record_part(const Arguments& arguments) {
   const std::string name = tester::clean_label("the reference part's name", arguments.text("NAME"));
   if (name.empty()) throw InputError("the reference part needs a name");
   const double tolerance = share_option(arguments, "--tolerance").value_or(tester::kReferenceTolerance);
-  const tester::Site site = reference_site(arguments);
+  const tester::Site site = site_of(arguments);
   store::References references(database_path(arguments));
   const store::Reference reference =
       record_reference(references, site, name, tolerance, approval_of(arguments).operator_name);
@@ -38,11 +38,11 @@ store::References existing_references(const Arguments& arguments) {
   return store::References(database_path(arguments));
 }
 
-Exit reference_check(const Arguments& arguments) {
+Exit check_part(const Arguments& arguments) {
   constexpr std::size_t kShown = 10;
   store::References references = existing_references(arguments);
   const store::Reference reference = references.named(arguments.text("NAME"));
-  const tester::Site site = reference_site(arguments, reference);
+  const tester::Site site = site_of(arguments, reference);
   if (site.recipe.suite != reference.suite) {
     throw InputError(fmt::format("{} was recorded by the suite {}; give that with --suite or --plan",
                                  reference.name, reference.suite));
@@ -61,7 +61,7 @@ Exit reference_check(const Arguments& arguments) {
                      "check that it is the right chip, then empty the socket and run `lcdqual selftest`");
 }
 
-Exit reference_list(const Arguments& arguments) {
+Exit list_parts(const Arguments& arguments) {
   const store::References references = existing_references(arguments);
   store::Rows table{{"Name", "Kind", "Chip", "Package", "Recorded", "Last checked", "On", "By", "Outcome"}};
   for (const store::Reference& reference : references.all()) {
@@ -78,14 +78,14 @@ Exit reference_list(const Arguments& arguments) {
   return Exit::pass;
 }
 
-Exit reference_retire(const Arguments& arguments) {
+Exit retire_part(const Arguments& arguments) {
   store::References references = existing_references(arguments);
   references.retire(references.named(arguments.text("NAME")));
   print_line(arguments.text("NAME") + " is no longer a reference part.");
   return Exit::pass;
 }
 
-std::vector<Option> reference_options(std::vector<Option> own) {
+std::vector<Option> shared_options(std::vector<Option> own) {
   own.insert(own.begin(), {{"NAME", "", "The name on the reference part", true},
                            input_file({"--chip", "CHIP", "A name from `lcdqual chips`, or a profile's path"}),
                            package_option(),
@@ -94,32 +94,31 @@ std::vector<Option> reference_options(std::vector<Option> own) {
   return with_site_options(std::move(own), false);
 }
 
-const Registration kReferenceRecord(
+const Registration kRecord(
     {"reference record",
      "Test a chip that is known to be good or bad, and keep its values to check fixtures by",
      {"lcdqual reference record GOOD-1 --chip HT1621 --db line.db --fixture sim"},
-     reference_options({{"--tolerance", "SHARE",
-                         "How far a value may move, beyond the uncertainties; 5% by default"}}),
-     reference_record});
+     shared_options({{"--tolerance", "SHARE",
+                      "How far a value may move, beyond the uncertainties; 5% by default"}}),
+     record_part});
 
-const Registration kReferenceCheck({"reference check",
-                                    "Test a reference part again, and compare it with its stored values",
-                                    {"lcdqual reference check GOOD-1 --db line.db --fixture sim"},
-                                    reference_options({}),
-                                    reference_check});
+const Registration kCheck({"reference check",
+                           "Test a reference part again, and compare it with its stored values",
+                           {"lcdqual reference check GOOD-1 --db line.db --fixture sim"},
+                           shared_options({}),
+                           check_part});
 
-const Registration kReferenceList({"reference list",
-                                   "List the reference parts, and the last check of each",
-                                   {"lcdqual reference list --db line.db"},
-                                   {database_option()},
-                                   reference_list});
+const Registration kList({"reference list",
+                          "List the reference parts, and the last check of each",
+                          {"lcdqual reference list --db line.db"},
+                          {database_option()},
+                          list_parts});
 
-const Registration kReferenceRetire({"reference retire",
-                                     "Stop using a reference part that is worn or lost",
-                                     {"lcdqual reference retire GOOD-1 --db line.db"},
-                                     {{"NAME", "", "The name on the reference part", true},
-                                      database_option()},
-                                     reference_retire});
+const Registration kRetire({"reference retire",
+                            "Stop using a reference part that is worn or lost",
+                            {"lcdqual reference retire GOOD-1 --db line.db"},
+                            {{"NAME", "", "The name on the reference part", true}, database_option()},
+                            retire_part});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::reference_command

@@ -14,12 +14,12 @@
 #include "host/core/base/text.hpp"
 #include "host/replay/page/page.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::replay_command {
 namespace {
 
-constexpr std::int64_t kReplayDefaultFrames = 100;
+constexpr std::int64_t kDefaultFrames = 100;
 
-void check_replay_options(const Arguments& arguments, bool all_chips) {
+void check_options(const Arguments& arguments, bool all_chips) {
   for (const char* option : {"--package", "--vcd", "--margin", "--board", "--override-selftest"}) {
     if (arguments.has(option) && !arguments.has("--fixture")) {
       throw InputError(fmt::format("{} needs --fixture; without it, replay only analyses the file", option));
@@ -34,9 +34,9 @@ void check_replay_options(const Arguments& arguments, bool all_chips) {
     throw InputError({file}, "--page reads the capture twice, so it cannot come through a pipe");
 }
 
-replay::Request replay_request(const Arguments& arguments) {
+replay::Request request_of(const Arguments& arguments) {
   const bool all_chips = lower(arguments.text("--chip")) == "all";
-  check_replay_options(arguments, all_chips);
+  check_options(arguments, all_chips);
   const std::string house = arguments.text("--house");
   return {.file = arguments.text("CAPTURE"),
           .read = capture_reading(arguments),
@@ -46,13 +46,13 @@ replay::Request replay_request(const Arguments& arguments) {
                              : std::vector{chip::load_profile(arguments.text("--chip"), house)},
           .all_chips = all_chips,
           .listed_frames = static_cast<std::size_t>(
-              arguments.integer("--frames", 0, capture::kMaxListedFrames).value_or(kReplayDefaultFrames)),
+              arguments.integer("--frames", 0, capture::kMaxListedFrames).value_or(kDefaultFrames)),
           .wants_frames = arguments.has("--script") || arguments.has("--page"),
           .wants_part = arguments.has("--fixture"),
           .allow_test = arguments.has("--allow-test")};
 }
 
-void replay_in_socket(const Arguments& arguments, replay::Replay& replay) {
+void play_in_socket(const Arguments& arguments, replay::Replay& replay) {
   catch_interrupts();
   constexpr std::size_t kUsualMarginRuns = 12;
   const std::size_t usual_runs = arguments.has("--margin") ? kUsualMarginRuns : 1;
@@ -68,8 +68,8 @@ void replay_in_socket(const Arguments& arguments, replay::Replay& replay) {
               {arguments.text("--package"), arguments.has("--margin"), on_run});
 }
 
-Exit replay_action(const Arguments& arguments) {
-  replay::Request request = replay_request(arguments);
+Exit perform(const Arguments& arguments) {
+  replay::Request request = request_of(arguments);
   const Language language = language_of(arguments);
   for (const chip::Profile& chip : request.chips) std::ranges::for_each(chip.warnings, warn);
   // A path that cannot be written is refused before the work, not after it.
@@ -81,7 +81,7 @@ Exit replay_action(const Arguments& arguments) {
   const replay::Report& report = replay.report();
   print_replay_analysis(report);
   if (arguments.has("--script")) write_file(arguments.text("--script"), replay.script());
-  if (arguments.has("--fixture")) replay_in_socket(arguments, replay);
+  if (arguments.has("--fixture")) play_in_socket(arguments, replay);
   print_replay_verdict(report);
   if (out) {
     replay::write_json(report, out->stream());
@@ -94,7 +94,7 @@ Exit replay_action(const Arguments& arguments) {
   return report.exit_status();
 }
 
-const Registration kReplayCommand({
+const Registration kCommand({
     .name = "replay",
     .summary = "Check a capture of the bus against the sheets, and play it into a part",
     .examples = {"lcdqual replay boot.vcd --chip all",
@@ -127,8 +127,8 @@ const Registration kReplayCommand({
                       "Write a page with the frames, the findings on their waveforms, and the pixels"}),
          language_option(),
          output_file({"--vcd", "P.vcd", "Record the simulated socket's pins"})},
-    .action = replay_action,
+    .action = perform,
 });
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::replay_command

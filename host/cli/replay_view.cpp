@@ -12,25 +12,25 @@
 namespace lcdqual::cli {
 namespace {
 
-using ReplayRows = std::vector<std::vector<std::string>>;
+using Rows = std::vector<std::vector<std::string>>;
 
-std::string replay_verdict_text(capture::Verdict verdict) {
+std::string finding_verdict(capture::Verdict verdict) {
   if (verdict == capture::Verdict::uncertain) return "UNCERTAIN";
   return verdict_text(verdict == capture::Verdict::fail   ? results::Verdict::fail
                       : verdict == capture::Verdict::info ? results::Verdict::info
                                                           : results::Verdict::pass);
 }
 
-std::string replay_limit_text(const capture::Finding& check) {
+std::string limit_text(const capture::Finding& check) {
   return fmt::format("{} {}", check.min ? "min" : "max",
                      format_quantity(check.min ? *check.min : *check.max, check.unit));
 }
 
-std::string replay_speed_limit_text(const capture::Judgement& judgement) {
+std::string speed_limit_text(const capture::Judgement& judgement) {
   return judgement.speed_limit ? fmt::format("{:.3g}", *judgement.speed_limit) : "-";
 }
 
-void print_replay_source(const replay::Report& report) {
+void print_source(const replay::Report& report) {
   const capture::Description& capture = report.traffic.capture;
   const bool inferred = capture.sampling.source == capture::Sampling::Source::inferred;
   print_line(fmt::format("{}: {}, sampled every {}{}", report.file,
@@ -52,11 +52,11 @@ void print_replay_source(const replay::Report& report) {
   }
 }
 
-void print_replay_frames(const replay::Report& report) {
+void print_frames(const replay::Report& report) {
   const capture::Traffic& traffic = report.traffic;
   const std::size_t shown = std::min(report.listed_frames, traffic.frames.size());
   if (shown == 0) return;
-  ReplayRows rows{{"Frame", "Time", "Clocks", "Meaning"}};
+  Rows rows{{"Frame", "Time", "Clocks", "Meaning"}};
   for (std::size_t i = 0; i < shown; ++i) {
     const capture::Frame& frame = traffic.frames[i];
     rows.push_back({std::to_string(i + 1), replay::time_in_capture(frame.start),
@@ -70,7 +70,7 @@ void print_replay_frames(const replay::Report& report) {
   }
 }
 
-void print_replay_state(const capture::Traffic& traffic) {
+void print_state(const capture::Traffic& traffic) {
   constexpr std::size_t kShown = 24;
   std::vector<std::string> names;
   for (std::size_t i = 0; i < std::min(kShown, traffic.commands.size()); ++i) {
@@ -81,15 +81,15 @@ void print_replay_state(const capture::Traffic& traffic) {
   if (traffic.command_count > kShown)
     names.push_back(fmt::format("and {} more", traffic.command_count - kShown));
   print_line("");
-  ReplayRows rows{{"Frames", std::to_string(traffic.frame_count)},
-                  {"Commands", names.empty() ? "none" : join(names)},
-                  {"RAM", traffic.state.ram_text()}};
+  Rows rows{{"Frames", std::to_string(traffic.frame_count)},
+            {"Commands", names.empty() ? "none" : join(names)},
+            {"RAM", traffic.state.ram_text()}};
   if (traffic.meant_ram != traffic.state.ram) rows.push_back({"RAM if 0 follows 63", traffic.meant_text()});
   rows.push_back({"Display", capture::describe_display(traffic)});
   print_table(rows);
 }
 
-void print_replay_findings(const std::vector<capture::Finding>& findings) {
+void print_findings(const std::vector<capture::Finding>& findings) {
   if (!findings.empty()) print_line("");
   for (const capture::Finding& finding : findings) {
     std::string where;
@@ -99,35 +99,35 @@ void print_replay_findings(const std::vector<capture::Finding>& findings) {
       where = fmt::format(" ({}frame {}, at {})", finding.count > 1 ? times : "", finding.spot->frame,
                           replay::time_in_capture(finding.spot->time));
     }
-    print_line(fmt::format("{} {}: {}{}", replay_verdict_text(finding.verdict), finding.rule, finding.message,
-                           where));
+    print_line(
+        fmt::format("{} {}: {}{}", finding_verdict(finding.verdict), finding.rule, finding.message, where));
   }
 }
 
-void print_replay_sheet(const capture::Judgement& judgement) {
-  ReplayRows rows{{"Rule", "Worst", "Limit", "From", "Verdict"}};
+void print_sheet(const capture::Judgement& judgement) {
+  Rows rows{{"Rule", "Worst", "Limit", "From", "Verdict"}};
   for (const capture::Finding& check : judgement.timing) {
-    rows.push_back({check.rule, format_quantity(*check.worst, check.unit), replay_limit_text(check),
-                    std::string(name(check.source)), replay_verdict_text(check.verdict)});
+    rows.push_back({check.rule, format_quantity(*check.worst, check.unit), limit_text(check),
+                    std::string(name(check.source)), finding_verdict(check.verdict)});
   }
   if (rows.size() > 1) print_table(rows);
   if (judgement.speed_limit) {
     print_line(fmt::format("The sheet's least times hold up to {} times the captured speed.",
-                           replay_speed_limit_text(judgement)));
+                           speed_limit_text(judgement)));
   }
-  print_replay_findings(judgement.findings);
+  print_findings(judgement.findings);
 }
 
 /// One row for each end of each time, and one column for each sheet.
-void print_replay_sheets(const replay::Report& report) {
+void print_sheets(const replay::Report& report) {
   const std::size_t sheets = report.judgements.size();
-  ReplayRows rows{{"Rule", "Worst"}};
+  Rows rows{{"Rule", "Worst"}};
   std::vector<std::string> speeds{"Holds up to speed", ""}, verdicts{"Verdict", ""};
   for (std::size_t column = 0; column < sheets; ++column) {
     const capture::Judgement& judgement = report.judgements[column];
     rows[0].push_back(judgement.chip);
-    speeds.push_back(replay_speed_limit_text(judgement));
-    verdicts.push_back(replay_verdict_text(judgement.verdict));
+    speeds.push_back(speed_limit_text(judgement));
+    verdicts.push_back(finding_verdict(judgement.verdict));
     std::vector<capture::Finding> checks = judgement.timing;
     std::ranges::copy_if(judgement.findings, std::back_inserter(checks),
                          [](const capture::Finding& finding) { return finding.rule == "supply.vdd"; });
@@ -146,8 +146,7 @@ void print_replay_sheets(const replay::Report& report) {
       if ((*row)[2 + column] != "-") continue;
       const std::string limit =
           supply ? "range" : format_quantity(check.min ? *check.min : *check.max, check.unit);
-      (*row)[2 + column] =
-          fmt::format("{} {}{}", replay_verdict_text(check.verdict), limit, house ? "*" : "");
+      (*row)[2 + column] = fmt::format("{} {}{}", finding_verdict(check.verdict), limit, house ? "*" : "");
     }
   }
   std::sort(rows.begin() + 1, rows.end());
@@ -155,16 +154,16 @@ void print_replay_sheets(const replay::Report& report) {
   rows.push_back(verdicts);
   print_table(rows);
   print_line("Each cell gives the limit. * marks a house figure, which never fails.");
-  print_replay_findings(capture::check_content(report.traffic));
+  print_findings(capture::check_content(report.traffic));
   for (const capture::Judgement& judgement : report.judgements) {
     std::vector<capture::Finding> lacking = judgement.findings;
     std::erase_if(lacking,
                   [](const capture::Finding& finding) { return finding.rule != "command.not_in_sheet"; });
-    print_replay_findings(lacking);
+    print_findings(lacking);
   }
 }
 
-std::string replay_margin_text(const replay::Margin& margin) {
+std::string margin_text(const replay::Margin& margin) {
   if (!margin.works_at)
     return fmt::format("none; it fails even at {:.3g} times the captured speed", *margin.fails_at);
   const std::string works = fmt::format("it works at {:.3g} times the captured speed", *margin.works_at);
@@ -172,7 +171,7 @@ std::string replay_margin_text(const replay::Margin& margin) {
                          : works + ", the fastest that the fixture can show";
 }
 
-void print_replay_part(const replay::PartOutcome& outcome, double judged_vdd) {
+void print_part(const replay::PartOutcome& outcome, double judged_vdd) {
   const results::Result& result = outcome.result;
   print_line("");
   const std::string supply = format_quantity(outcome.vdd, "V") +
@@ -192,15 +191,15 @@ void print_replay_part(const replay::PartOutcome& outcome, double judged_vdd) {
   if (result.verdict == results::Verdict::error || result.verdict == results::Verdict::skipped) return;
   print_line(outcome.stretched ? "Gaps with CS high were stretched; every frame kept its timing."
                                : "No gap was stretched.");
-  if (outcome.margin) print_line(fmt::format("Margin: {}.", replay_margin_text(*outcome.margin)));
+  if (outcome.margin) print_line(fmt::format("Margin: {}.", margin_text(*outcome.margin)));
 }
 
 }  // namespace
 
 void print_replay_analysis(const replay::Report& report) {
-  print_replay_source(report);
-  print_replay_frames(report);
-  print_replay_state(report.traffic);
+  print_source(report);
+  print_frames(report);
+  print_state(report.traffic);
   const double speed = report.conditions.speed;
   print_line("");
   print_line(
@@ -210,14 +209,14 @@ void print_replay_analysis(const replay::Report& report) {
                   report.conditions.vdd_assumed ? " (assumed, as the stricter column; --vdd sets it)" : "",
                   speed == 1 ? "" : fmt::format(", at {:g} times the captured speed", speed)));
   if (report.all_chips) {
-    print_replay_sheets(report);
+    print_sheets(report);
   } else {
-    print_replay_sheet(report.judgements[0]);
+    print_sheet(report.judgements[0]);
   }
 }
 
 void print_replay_verdict(const replay::Report& report) {
-  if (report.part) print_replay_part(*report.part, report.conditions.vdd);
+  if (report.part) print_part(*report.part, report.conditions.vdd);
   const Exit status = report.exit_status();
   const results::Verdict verdict = status == Exit::pass          ? results::Verdict::pass
                                    : status == Exit::part_failed ? results::Verdict::fail

@@ -7,16 +7,17 @@
 #include "host/cli/service_options.hpp"
 #include "host/cli/terminal.hpp"
 #include "host/core/base/quantity.hpp"
+#include "host/core/base/warnings.hpp"
 #include "host/core/results/junit.hpp"
 #include "host/fixture/test_part.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::run_command {
 namespace {
 
 /// Prints each test as it ends, with the findings that a person needs.
-class RunPrinter {
+class Printer {
  public:
-  explicit RunPrinter(bool verbose) : verbose_(verbose) {}
+  explicit Printer(bool verbose) : verbose_(verbose) {}
 
   void operator()(const results::TestSummary& test, std::span<const results::Measurement> findings,
                   std::size_t total) {
@@ -44,7 +45,7 @@ class RunPrinter {
   std::size_t done_ = 0;
 };
 
-void print_run_summary(const results::Result& result) {
+void print_summary(const results::Result& result) {
   using results::Verdict;
   const auto count = [&](Verdict verdict) {
     return static_cast<std::size_t>(
@@ -67,7 +68,7 @@ void print_run_summary(const results::Result& result) {
   if (!result.error.empty()) print_error(result.error + "; this says nothing about the part");
 }
 
-Exit run_command(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   const script::Script script = run::load(arguments.text("SUITE"));
   const chip::Profile chip = chip::load_profile(arguments.text("--chip"), arguments.text("--house"));
   const run::Options options{.package = arguments.text("--package"),
@@ -75,7 +76,7 @@ Exit run_command(const Arguments& arguments) {
                              .stop_at_first_failure = arguments.has("--stop"),
                              .guard_band = arguments.has("--guard-band"),
                              .queue_ahead = !arguments.has("--stop-and-wait"),
-                             .on_test = RunPrinter(arguments.has("--verbose"))};
+                             .on_test = Printer(arguments.has("--verbose"))};
   run::check(script, chip, options);
   // Opened first, so that a path which cannot be written is refused before the part is tested.
   std::optional<AtomicFile> out, junit;
@@ -89,10 +90,8 @@ Exit run_command(const Arguments& arguments) {
                                       .board_file = arguments.text("--board"),
                                       .override_selftest = override_reason(arguments)});
   const instrument::Identity& identity = fixture->instrument().identity();
-  std::vector<std::string> warned = chip.warnings;
-  for (const auto* texts : {&identity.warnings, &identity.overrides})
-    warned.insert(warned.end(), texts->begin(), texts->end());
-  for (const std::string& warning : warned) warn(warning);
+  for (const auto* texts : {&chip.warnings, &identity.warnings, &identity.overrides})
+    std::ranges::for_each(*texts, log_warning);
   print_line(fmt::format("{} as {} on {}", script.name, chip.name,
                          identity.simulated
                              ? fmt::format("the SIMULATED bench, holding {}",
@@ -100,10 +99,8 @@ Exit run_command(const Arguments& arguments) {
                              : identity.name));
   results::Result result = fixture::test_part(*fixture, script, chip, options);
   result.part = arguments.text("--part", result.part);
-  for (const std::string& warning : result.warnings) {
-    if (std::ranges::count(warned, warning) == 0) warn(warning);
-  }
-  print_run_summary(result);
+  std::ranges::for_each(result.warnings, log_warning);
+  print_summary(result);
   if (out) {
     out->stream() << results::to_json(result);
     out->commit();
@@ -118,7 +115,7 @@ Exit run_command(const Arguments& arguments) {
   return results::exit_status(result.verdict);
 }
 
-const Registration kRunRegistration{
+const Registration kCommand{
     {"run",
      "Run a test script on the part in the socket",
      {"lcdqual run conformance --chip HT1621 --fixture sim --out result.json",
@@ -139,7 +136,7 @@ const Registration kRunRegistration{
       {"--stop-and-wait", "", "Wait for the fixture after each step, as a baseline for timing"},
       output_file({"--vcd", "P.vcd", "On the bench: record the socket's pins"}),
       input_file({"--board", "FILE", "On the bench: give the front end errors and faults"})},
-     run_command}};
+     perform}};
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::run_command

@@ -2,7 +2,7 @@
 #include "host/cli/service_options.hpp"
 #include "host/cli/terminal.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::selftest_command {
 namespace {
 
 std::string service_advice(const fixture::ServiceOutcome& outcome) {
@@ -12,7 +12,7 @@ std::string service_advice(const fixture::ServiceOutcome& outcome) {
   return refusal + ". Check the parts that are named, and then run `lcdqual calibrate`";
 }
 
-Exit selftest_fixture(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   const bool plug = arguments.has("--handler-plug");
   const auto opened = service_fixture(arguments, plug);
   const fixture::ServiceOutcome outcome = fixture::run_selftest(*opened, plug);
@@ -28,7 +28,7 @@ Exit selftest_fixture(const Arguments& arguments) {
   return Exit::pass;
 }
 
-std::vector<Option> selftest_options() {
+std::vector<Option> all_options() {
   std::vector<Option> options = service_options();
   options.push_back(
       {"--handler-plug", "",
@@ -36,13 +36,13 @@ std::vector<Option> selftest_options() {
   return options;
 }
 
-const Registration selftest_command({
+const Registration kCommand({
     .name = "selftest",
     .summary = "Check a fixture with an empty socket, and name any broken part",
     .examples = {"lcdqual selftest", "lcdqual selftest --fixture sim"},
-    .options = selftest_options(),
-    .action = selftest_fixture,
+    .options = all_options(),
+    .action = perform,
 });
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::selftest_command

@@ -10,29 +10,29 @@
 #include "host/lots/server/forwarder.hpp"
 #include "host/lots/station/routes.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::station_command {
 namespace {
 
-constexpr std::uint16_t kStationPort = 16210;
+constexpr std::uint16_t kDefaultPort = 16210;
 
 /// With no --port, a second station on this computer takes the next port.
-std::unique_ptr<station::HttpServer> station_listen(const Arguments& arguments,
+std::unique_ptr<station::HttpServer> listen_address(const Arguments& arguments,
                                                     const station::HttpServer::Handler& handler) {
   constexpr std::uint16_t kPortsTried = 32;
   const auto chosen = arguments.integer("--port", 0, 65535);
-  for (auto port = static_cast<std::uint16_t>(chosen.value_or(kStationPort));; ++port) {
+  for (auto port = static_cast<std::uint16_t>(chosen.value_or(kDefaultPort));; ++port) {
     try {
       return std::make_unique<station::HttpServer>(port, handler);
     } catch (const InputError&) {
-      if (chosen || port == kStationPort + kPortsTried) throw;
+      if (chosen || port == kDefaultPort + kPortsTried) throw;
     }
   }
 }
 
-void station_serve_until_ended(const Arguments& arguments, const station::Settings& settings) {
+void serve_until_ended(const Arguments& arguments, const station::Settings& settings) {
   station::Station station(settings);
   const auto listener =
-      station_listen(arguments, [&](const station::Request& request) { return route(station, request); });
+      listen_address(arguments, [&](const station::Request& request) { return route(station, request); });
   std::vector<std::string> fixtures;
   fixtures.reserve(settings.site.fixtures.size());
   for (const tester::FixtureChoice& fixture : settings.site.fixtures) fixtures.push_back(fixture.name);
@@ -42,7 +42,7 @@ void station_serve_until_ended(const Arguments& arguments, const station::Settin
   while (!interrupted()) std::this_thread::sleep_for(std::chrono::milliseconds(100));
 }
 
-Exit station_serve(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   if (const std::string start = lower(arguments.text("--start", "key"));
       start != "key" && start != "handler") {
     throw InputError("--start: " + unknown_name("start", start, {"key", "handler"}));
@@ -56,12 +56,12 @@ Exit station_serve(const Arguments& arguments) {
       return status.problem.empty() ? "" : describe(status);
     };
   }
-  station_serve_until_ended(arguments, settings);
+  serve_until_ended(arguments, settings);
   finish_forwarding(forwarder);
   return Exit::pass;
 }
 
-const Registration kStation(
+const Registration kCommand(
     {"station",
      "Serve the operator's page for testing lots, to a browser on this computer",
      {"lcdqual station", "lcdqual station --fixture sim --db practice.db"},
@@ -69,7 +69,7 @@ const Registration kStation(
          {{"--port", "PORT", "16210 or the next free one by default; 0 for any"},
           {"--chip", "CHIP", "Offer only this chip: a name from `lcdqual chips`, or a profile's path"},
           {"--start", "HOW", "key (the page's button, Enter or a scanner; the default) or handler"}}),
-     station_serve});
+     perform});
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::station_command

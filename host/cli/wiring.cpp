@@ -15,10 +15,10 @@
 #include "host/device/instrument/selftest_record.hpp"
 #include "host/fixture/standing.hpp"
 
-namespace lcdqual::cli {
+namespace lcdqual::cli::wiring_command {
 namespace {
 
-std::vector<Pin> wiring_pins(const Arguments& arguments, const std::string& option) {
+std::vector<Pin> pins_in(const Arguments& arguments, const std::string& option) {
   std::vector<Pin> pins;
   std::istringstream names(join(arguments.list(option), ","));
   for (std::string name; std::getline(names, name, ',');) {
@@ -39,8 +39,8 @@ std::optional<instrument::Wiring> declared_wiring(const Arguments& arguments, co
     return std::nullopt;
   }
   instrument::Wiring wiring = instrument::wiring_for(static_cast<unsigned>(*converters), package.pin_set());
-  if (arguments.has("--segments")) wiring.segments = wiring_pins(arguments, "--segments");
-  for (const Pin pin : wiring_pins(arguments, "--without")) wiring.unwired.set(index(pin));
+  if (arguments.has("--segments")) wiring.segments = pins_in(arguments, "--segments");
+  for (const Pin pin : pins_in(arguments, "--without")) wiring.unwired.set(index(pin));
   wiring.validate();
   return wiring;
 }
@@ -71,7 +71,7 @@ void print_wires(const instrument::Identity& identity, const chip::Package& pack
   print_table(rows);
 }
 
-Exit check_breadboard(const Arguments& arguments) {
+Exit perform(const Arguments& arguments) {
   const chip::Profile profile = chip::load_profile(arguments.text("--chip"));
   const chip::Package& package = profile.package(arguments.text("--package"));
   const std::optional<instrument::Wiring> declared = declared_wiring(arguments, package);
@@ -111,7 +111,7 @@ Exit check_breadboard(const Arguments& arguments) {
   return Exit::pass;
 }
 
-const Registration wiring_command({
+const Registration kCommand({
     .name = "wiring",
     .summary =
         "Say which pins of a breadboard fixture are wired, list the wires, and check them with a good chip",
@@ -130,8 +130,8 @@ const Registration wiring_command({
                  "Pins that have no wire, with commas; those that the package lacks need not be named"},
                 fixture_option(),
                 input_file({"--board", "FILE", "A simulated breadboard, and its mistakes"})},
-    .action = check_breadboard,
+    .action = perform,
 });
 
 }  // namespace
-}  // namespace lcdqual::cli
+}  // namespace lcdqual::cli::wiring_command

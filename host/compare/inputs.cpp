@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/core/base/files.hpp"
 #include "host/core/base/json.hpp"
 #include "host/core/base/text.hpp"
 #include "host/core/base/warnings.hpp"
@@ -23,11 +24,6 @@ LabelledInput split_label(const std::string& text, bool whole) {
   const std::size_t equals = text.find('=');
   if (whole || equals == std::string::npos) return {"", text};
   return {text.substr(0, equals), text.substr(equals + 1)};
-}
-
-bool is_file(const std::string& text) {
-  std::error_code missing;
-  return std::filesystem::exists(text, missing) && !std::filesystem::is_directory(text, missing);
 }
 
 bool is_profile(const Json& json) { return json.find("figures") != nullptr || json.find("like") != nullptr; }
@@ -72,8 +68,7 @@ void Inputs::add_input(const std::string& text) {
   } else {
     json.fail(
         "this is neither a result of `lcdqual run` or `replay`, nor a lot from `lot export --json`, nor a "
-        "chip "
-        "profile");
+        "chip profile");
   }
 }
 

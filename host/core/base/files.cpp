@@ -92,6 +92,11 @@ void write_file(const Path& path, std::string_view content) {
   file.commit();
 }
 
+bool is_file(const Path& path) {
+  std::error_code ignored;
+  return fs::exists(path, ignored) && !fs::is_directory(path, ignored);
+}
+
 Path data_path(const Path& relative) {
   // The build tree has the same layout as an installation, through links into the source.
   static const Path root = [] {

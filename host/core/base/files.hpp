@@ -12,6 +12,9 @@ using Path = std::filesystem::path;
 
 inline constexpr std::size_t kMaxTextFileBytes = std::size_t{64} << 20;
 
+/// Whether there is something here that can be read as a file, which a pipe can.
+bool is_file(const Path& path);
+
 /// UTF-8 from UTF-8 or UTF-16 (with or without a byte-order mark) or GBK, with LF line ends.
 /// Throws InputError naming `file`, and logs a warning if GBK is a doubtful guess.
 std::string decode_text(std::string bytes, const std::string& file);

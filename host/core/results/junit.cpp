@@ -9,28 +9,28 @@
 namespace lcdqual::results {
 namespace {
 
-struct JunitCase {
+struct Case {
   TestSummary test;
   std::string reason;  ///< The first line that has the case's verdict.
   std::string output;
 };
 
-JunitCase& junit_case(std::vector<JunitCase>& cases, const std::string& id, std::optional<double> vdd) {
-  const auto found = std::find_if(cases.rbegin(), cases.rend(), [&](const JunitCase& entry) {
+Case& case_of(std::vector<Case>& cases, const std::string& id, std::optional<double> vdd) {
+  const auto found = std::find_if(cases.rbegin(), cases.rend(), [&](const Case& entry) {
     return entry.test.id == id && entry.test.vdd == vdd;
   });
-  return found != cases.rend() ? *found : cases.emplace_back(JunitCase{.test = {.id = id, .vdd = vdd}});
+  return found != cases.rend() ? *found : cases.emplace_back(Case{.test = {.id = id, .vdd = vdd}});
 }
 
-std::vector<JunitCase> junit_cases(const Result& result) {
-  std::vector<JunitCase> cases;
+std::vector<Case> cases_of(const Result& result) {
+  std::vector<Case> cases;
   for (const TestSummary& test : result.tests) {
-    TestSummary& total = junit_case(cases, test.id, test.vdd).test;
+    TestSummary& total = case_of(cases, test.id, test.vdd).test;
     total.verdict = std::max(total.verdict, test.verdict);
     total.time_s += test.time_s;
   }
   for (const Measurement& measurement : result.measurements) {
-    JunitCase& entry = junit_case(cases, measurement.test, measurement.vdd);
+    Case& entry = case_of(cases, measurement.test, measurement.vdd);
     const std::string line = describe(measurement);
     if (measurement.verdict > entry.test.verdict) entry.reason.clear();
     entry.test.verdict = std::max(entry.test.verdict, measurement.verdict);
@@ -43,7 +43,7 @@ std::vector<JunitCase> junit_cases(const Result& result) {
   return cases;
 }
 
-std::string junit_element(const JunitCase& entry, const std::string& suite) {
+std::string element_of(const Case& entry, const std::string& suite) {
   const TestSummary& test = entry.test;
   const std::string title = test.vdd ? fmt::format("{} at {:g} V", test.id, *test.vdd) : test.id;
   std::string xml = fmt::format("    <testcase classname=\"{}\" name=\"{}\" time=\"{:.6f}\">\n", suite,
@@ -56,7 +56,7 @@ std::string junit_element(const JunitCase& entry, const std::string& suite) {
   return xml + "    </testcase>\n";
 }
 
-std::string junit_properties(const Result& result) {
+std::string properties_of(const Result& result) {
   std::string xml;
   const auto add = [&](std::string_view key, std::string_view value) {
     if (value.empty()) return;
@@ -76,10 +76,10 @@ std::string junit_properties(const Result& result) {
 }  // namespace
 
 std::string to_junit(const Result& result) {
-  const std::vector<JunitCase> cases = junit_cases(result);
+  const std::vector<Case> cases = cases_of(result);
   const auto count = [&](Verdict verdict) {
     return std::count_if(cases.begin(), cases.end(),
-                         [&](const JunitCase& entry) { return entry.test.verdict == verdict; });
+                         [&](const Case& entry) { return entry.test.verdict == verdict; });
   };
   const std::string suite =
       escape_markup(fmt::format("{}{}.{}", result.simulated ? "simulated." : "", result.chip, result.suite));
@@ -88,8 +88,8 @@ std::string to_junit(const Result& result) {
                   count(Verdict::fail), count(Verdict::error), result.fixture_time_s);
   std::string xml = fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite {0} skipped=\"{1}\">\n{2}",
-      totals, count(Verdict::skipped), junit_properties(result));
-  for (const JunitCase& entry : cases) xml += junit_element(entry, suite);
+      totals, count(Verdict::skipped), properties_of(result));
+  for (const Case& entry : cases) xml += element_of(entry, suite);
   return xml + "  </testsuite>\n</testsuites>\n";
 }
 

@@ -77,9 +77,8 @@ void check_inputs(const Probe& probe, const std::shared_ptr<PinSet>& sound) {
       sound->set(index(low.pin), rose && !stiff);
       if (!stiff && (rose || !pulled_up(probe.rig, low.pin))) continue;
       m.where.push_back(pin_name(low.pin));
-      causes.push_back(
-          stiff ? fmt::format("{} is shorted to a supply", m.where.back())
-                : fmt::format("{} has no pull-up, so it is open or shorted to ground", m.where.back()));
+      causes.push_back(stiff ? fmt::format("{} is shorted to a supply", m.where.back())
+                             : no_pull_up(low.pin));
       m.cause = stiff ? cause::kShort : cause::kOpen;
     }
     m.message = join(causes, "; ");
@@ -87,9 +86,7 @@ void check_inputs(const Probe& probe, const std::shared_ptr<PinSet>& sound) {
     if (highest < probe.vdd() - kDiodeVolts) {
       m.where.insert(m.where.begin(), "VDD");
       if (highest < probe.vdd() / 2) m.where.resize(1);
-      m.message =
-          "no input is pulled up to VDD, so the socket is empty, VDD has no contact, or the part is the "
-          "wrong way round";
+      m.message = kNoInputRises;
       m.cause = cause::kOpen;
     }
     const bool right = m.where.empty();

@@ -10,6 +10,10 @@ bool pulled_up(const Rig& rig, Pin pin) {
   return rig.bonded[index(pin)] && (pin != Pin::data || rig.chip.promises("data_pull_up", "internal"));
 }
 
+std::string no_pull_up(Pin pin) {
+  return fmt::format("{} has no pull-up, so it is open or shorted to ground", pin_name(pin));
+}
+
 void check_input_levels(const Probe& probe) {
   // Ten times what the weakest pull-up of any sheet needs to lift a wire.
   const Seconds rise{2e6 * probe.rig.capabilities.digital_pin_farads};
@@ -30,15 +34,13 @@ void check_input_levels(const Probe& probe) {
     for (const auto& [pin, risen] : readings) {
       if (probe.rig.timeline[risen].met) continue;
       m.where.push_back(pin_name(pin));
-      causes.push_back(fmt::format("{} has no pull-up, so it is open or shorted to ground", pin_name(pin)));
+      causes.push_back(no_pull_up(pin));
     }
     const bool right = causes.empty();
     m.message = join(causes, "; ");
     if (causes.size() == readings.size()) {
       m.where = {"VDD"};
-      m.message =
-          "no input is pulled up to VDD, so the socket is empty, VDD has no contact, or the part is the "
-          "wrong way round";
+      m.message = kNoInputRises;
     }
     probe.check(std::move(m), right);
   });

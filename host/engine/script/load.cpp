@@ -20,11 +20,6 @@ const Value kDefaultVdd{3.0};
 
 Path suite_folder() { return data_path("scripts/suites"); }
 
-bool is_file(const Path& path) {
-  std::error_code ignored;
-  return std::filesystem::exists(path, ignored) && !std::filesystem::is_directory(path, ignored);
-}
-
 bool flag(const Json& object, std::string_view key) {
   const Json* member = object.find(key);
   return member != nullptr && member->boolean();

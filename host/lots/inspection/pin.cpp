@@ -14,9 +14,9 @@
 namespace lcdqual::inspection {
 namespace {
 
-constexpr std::string_view kPinScheme = "pbkdf2-sha256:";
-constexpr int kPinRounds = 600'000, kMostPinRounds = 10'000'000;
-constexpr std::size_t kPinDigestBytes = 32;
+constexpr std::string_view kScheme = "pbkdf2-sha256:";
+constexpr int kRounds = 600'000, kMostPinRounds = 10'000'000;
+constexpr std::size_t kDigestBytes = 32;
 
 struct PinHash {
   int rounds = 0;
@@ -24,20 +24,20 @@ struct PinHash {
 };
 
 std::optional<PinHash> split_pin_hash(const std::string& text) {
-  if (!text.starts_with(kPinScheme)) return {};
+  if (!text.starts_with(kScheme)) return {};
   PinHash hash;
   const char* end = text.data() + text.size();
-  const std::string rest(std::from_chars(text.data() + kPinScheme.size(), end, hash.rounds).ptr, end);
+  const std::string rest(std::from_chars(text.data() + kScheme.size(), end, hash.rounds).ptr, end);
   const std::size_t colon = rest.rfind(':');
   if (hash.rounds < 1 || hash.rounds > kMostPinRounds || !rest.starts_with(':') || colon < 2) return {};
   hash.salt = rest.substr(1, colon - 1);
   hash.digest = rest.substr(colon + 1);
   const bool hex = hash.digest.find_first_not_of("0123456789abcdef") == std::string::npos;
-  return hex && hash.digest.size() == 2 * kPinDigestBytes ? std::optional(hash) : std::nullopt;
+  return hex && hash.digest.size() == 2 * kDigestBytes ? std::optional(hash) : std::nullopt;
 }
 
 std::string pin_digest(const std::string& pin, const std::string& salt, int rounds) {
-  std::array<unsigned char, kPinDigestBytes> bytes{};
+  std::array<unsigned char, kDigestBytes> bytes{};
   if (PKCS5_PBKDF2_HMAC(pin.data(), static_cast<int>(pin.size()),
                         reinterpret_cast<const unsigned char*>(salt.data()), static_cast<int>(salt.size()),
                         rounds, EVP_sha256(), bytes.size(), bytes.data()) != 1) {
@@ -55,7 +55,7 @@ std::string hash_pin(const std::string& pin) {
     throw InputError(fmt::format("a PIN needs {} characters or more", kLeastPinLength));
   std::random_device random;
   const std::string salt = fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
-  return fmt::format("{}{}:{}:{}", kPinScheme, kPinRounds, salt, pin_digest(pin, salt, kPinRounds));
+  return fmt::format("{}{}:{}:{}", kScheme, kRounds, salt, pin_digest(pin, salt, kRounds));
 }
 
 bool is_pin_hash(const std::string& text) { return split_pin_hash(text).has_value(); }

@@ -13,7 +13,7 @@
 namespace lcdqual::tester {
 namespace {
 
-constexpr std::chrono::milliseconds kLoopPoll{200};
+constexpr std::chrono::milliseconds kPoll{200};
 
 /// A site as the loop sees it. Its thread alone uses the tester while `order` is set or no key starts tests.
 struct Lane {
@@ -129,8 +129,7 @@ class LotLoop {
     const std::string id = *lane.order;
     lock.unlock();
     if (!load(lane, id)) return false;
-    while (options_.start == Start::handler && !lane.tester->wait_for_start(kLoopPoll))
-      throw_if_interrupted();
+    while (options_.start == Start::handler && !lane.tester->wait_for_start(kPoll)) throw_if_interrupted();
     test(lane);
     return true;
   }
@@ -141,7 +140,7 @@ class LotLoop {
       return lane.gone || finished();
     };
     if (done() || !load(lane, "")) return false;
-    while (!lane.tester->wait_for_start(kLoopPoll)) {
+    while (!lane.tester->wait_for_start(kPoll)) {
       if (done()) return false;
     }
     Lock lock(mutex_);
