@@ -110,6 +110,33 @@ TEST_F(Judging, AFailureTakesItsLabelAndSaysWhatItCovers) {
             std::tuple(Verdict::pass, "z", "pull_up", ""));
 }
 
+TEST_F(Judging, AShortcutMayPassButOnlyItsRepeatMayFail) {
+  EXPECT_EQ(judge(3, 2, 4), Verdict::pass);
+  EXPECT_EQ(last.method, "");
+  step_source.shortcuts = {{"brief", script::Shortcut::Runs::either_way}};
+  EXPECT_EQ(judge(3, 2, 4), Verdict::pass);
+  EXPECT_EQ(last.method, "shortcut");
+  probe.skip("x", "no pin");
+  EXPECT_EQ(last.method, "");
+  EXPECT_THROW(judge(5, 2, 4), Repeat);
+  EXPECT_EQ(last.verdict, Verdict::skipped) << "the failure is not recorded";
+  EXPECT_EQ(judge(5, 2, 4), Verdict::fail);
+  EXPECT_EQ(last.method, "sheet");
+  probe.note({.name = "x", .method = "own"});
+  EXPECT_EQ(last.method, "own");
+}
+
+TEST_F(Judging, OnlyLostContactEarnsASecondTryAndOnlyOnce) {
+  const auto fail = [&](const char* why) { probe.check({.name = "x", .cause = why}, false); };
+  EXPECT_NO_THROW(fail(cause::kOpen));
+  source.second_try = true;
+  EXPECT_NO_THROW(fail(cause::kShort));
+  EXPECT_NO_THROW(probe.note({.name = "x", .cause = cause::kOpen}));
+  EXPECT_THROW(fail(cause::kNoSignal), Repeat);
+  EXPECT_NO_THROW(fail(cause::kOpen));
+  EXPECT_EQ(last.verdict, Verdict::fail);
+}
+
 TEST(CurrentUncertainty, IsTwoPerCentAndAFloor) {
   EXPECT_NEAR(current_uncertainty(-10e-6, instrument::Range::ua12), 250e-9, 1e-12);
 }

@@ -22,8 +22,9 @@ class RealTime final : public link::Transport {
   }
   void write(std::span<const std::uint8_t> bytes) override {
     const std::lock_guard lock(mutex_);
-    bench_.write(bytes);
     ++writes;
+    if (unplugged) throw FixtureError("the fixture was unplugged");
+    bench_.write(bytes);
   }
   void read(std::vector<std::uint8_t>& bytes, Time deadline) override {
     const std::lock_guard lock(mutex_);
@@ -41,6 +42,7 @@ class RealTime final : public link::Transport {
   }
 
   std::atomic<unsigned> writes = 0;
+  std::atomic<bool> unplugged = false;
 
  private:
   verilated::BenchTransport& bench_;
@@ -59,6 +61,16 @@ TEST(KeepAlive, AHostThatIsHeldUpForAMinuteKeepsItsSocketAndItsTime) {
   EXPECT_EQ(bus::to_nibbles(after.reports[0].bits), data);
   EXPECT_NEAR((after.start - before.end).count(), 50, 0.01);
   EXPECT_FALSE(link.speaks_after(1s, 100ms)) << "with the socket off, nothing is sent";
+}
+
+TEST(KeepAlive, ItGivesUpOnABrokenPipe) {
+  Rig rig;
+  RealTime link(rig.transport);
+  const auto fixture = connect(link, {.token = 78});
+  fixture->run({PowerUp{kFiveVolts}});
+  link.unplugged = true;
+  EXPECT_TRUE(link.speaks_after(400ms, 60s));
+  EXPECT_FALSE(link.speaks_after(400ms, 300ms));
 }
 
 /// Gives each status to `change`, and leaves out all records.

@@ -82,6 +82,13 @@ TEST(Link, RtsHoldsTheFpgaBackWithNothingLost) {
   EXPECT_LE(largest, verilated::Board::kFifoBytes);
 }
 
+TEST(Link, FlowControlIsTurnedOnOnceAndOnlyForABoardThatHasIt) {
+  Rig full, without_lines(on_breadboard(R"("fpga": "icebreaker")"));
+  for (Rig* rig : {&full, &without_lines}) rig->fixture->abort();
+  EXPECT_EQ(full.tap.flow_control_requests, 1U);
+  EXPECT_EQ(without_lines.tap.flow_control_requests, 0U);
+}
+
 TEST(Link, ToleratesATwoPercentBaudError) {
   for (const double ratio : {0.98, 1.02}) {
     Rig rig({.board = {.baud_ratio = ratio}});

@@ -72,7 +72,9 @@ class Tap final : public link::Transport {
   [[nodiscard]] Time now() const override { return real_.now(); }
   void write(std::span<const std::uint8_t> bytes) override;
   void read(Bytes& bytes, Time deadline) override;
+  void use_flow_control() override { ++flow_control_requests; }
 
+  unsigned flow_control_requests = 0;
   std::function<void(Bytes&)> on_write, on_read;
   Bytes written, received;
   std::multimap<Time, Bytes> writes;

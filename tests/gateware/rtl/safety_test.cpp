@@ -153,6 +153,17 @@ TEST(Safety, AbortGetsThroughAFullBufferAtAnyMoment) {
   EXPECT_THAT(rig.probe.abuse(), IsEmpty());
 }
 
+TEST(Safety, AbortLowersTheRailsInOrderBeforeItCutsThem) {
+  Rig rig;
+  rig.run({PowerUp{kFiveVolts}});
+  double volts_at_the_cut = 5;
+  rig.probe.on_change = [&](Picoseconds /*now*/, std::uint32_t before, std::uint32_t after) {
+    if (((before & ~after) >> out::power_en & 1U) != 0) volts_at_the_cut = rig.probe.socket_volts();
+  };
+  rig.fixture->abort();
+  EXPECT_LT(volts_at_the_cut, 0.3);
+}
+
 TEST(Safety, TheDestructorSwitchesTheSocketOff) {
   Rig rig;
   rig.run(all_on());

@@ -105,6 +105,48 @@ TEST_F(Store, RefusesAChangedSuiteOrProfileUnlessTold) {
   EXPECT_EQ(LotReader(file, "A1").events().at(0).kind, "change");
 }
 
+TEST_F(Store, AChangeNamesItsFirstEightLimitsAndCountsTheRest) {
+  const auto sit = [&](const std::string& recipe, int loosened) {
+    store::Rows limits;
+    for (int n = 0; n < 12; ++n)
+      limits.push_back({fmt::format("limit {}", n), n < loosened ? recipe : "1 V"});
+    const std::string text = store::to_text(limits);
+    store::Lot lot = sample_lot();
+    lot.recipe.profile_hash = recipe;
+    LotWriter writer(file, lot, {.documents = {{"limits", "", sha256(text)}}}, true, {{sha256(text), text}});
+    results::Result result = sample_result(1);
+    result.profile_hash = recipe;
+    writer.add(result, "", 0);
+  };
+  sit("1 V", 0);
+  sit("2 V", 8);
+  sit("3 V", 11);
+  const std::vector<store::Event> events = LotReader(file, "A1").events();
+  EXPECT_THAT(events.at(0).message, testing::EndsWith("limit 7 was 1 V and is now 2 V"));
+  EXPECT_THAT(events.at(1).message,
+              testing::EndsWith("limit 7 was 2 V and is now 3 V; 3 more limits changed"));
+  EXPECT_EQ(events.at(1).detail.size(), 11U);
+}
+
+// A link to nowhere in the place of the log's index stands for read-only media, which would not stop root.
+TEST_F(Store, ReadsFromMediaThatCannotBeWrittenUnlessPartsAreOnlyInTheLog) {
+  add_parts(file, sample_lot(), {{"SN1", 1}});
+  const auto archive = [&](const std::string& name, bool with_log) {
+    const Path copy = folder / name;
+    std::filesystem::copy_file(file, copy);
+    if (with_log) std::filesystem::copy_file(file.string() + "-wal", copy.string() + "-wal");
+    std::filesystem::create_symlink(folder / "nowhere/index", copy.string() + "-shm");
+    return copy;
+  };
+  const Path whole = archive("whole.db", false);
+  EXPECT_THAT(contents(whole), ElementsAre("SN1=1"));
+  EXPECT_ANY_THROW(add_parts(whole, sample_lot(), {{"SN2", 2}}));
+
+  LotWriter running(file, sample_lot(), {}, false);
+  running.add(sample_result(2), "SN2", 0);
+  EXPECT_ANY_THROW(contents(archive("part.db", true)));
+}
+
 TEST_F(Store, ResumesEachSourceAtItsOwnPlace) {
   LotWriter(file, sample_lot(), {.source = "sim:/a"}, false).add(sample_result(1), "", 4);
   EXPECT_EQ(LotWriter(file, sample_lot(), {.source = "sim:/a"}, false).next_position(), 5);
