@@ -76,7 +76,7 @@ void Rig::disturbed(Function function) {
 }
 
 const std::optional<LcdLook>& Rig::timed_lcd_look() const {
-  return timed_looks_.at(static_cast<std::size_t>(state_.source));
+  return (hurried_ ? timed_looks_ : sure_looks_).at(static_cast<std::size_t>(state_.source));
 }
 
 std::optional<LcdLook> Rig::any_timed_lcd_look() const {
@@ -95,7 +95,11 @@ std::optional<Seconds> Rig::lcd_phase() {
 
 void Rig::learn_lcd(const LcdLook& look) {
   lcd_look_ = look;
-  if (look.timed()) timed_looks_.at(static_cast<std::size_t>(state_.source)) = look;
+  if (!look.timed()) return;
+  const auto source = static_cast<std::size_t>(state_.source);
+  timed_looks_.at(source) = look;
+  // A chip may miss edges of a shortcut's clock, and its pace there says nothing of its pace on another.
+  if (!hurried_ || state_.source == ClockSource::rc) sure_looks_.at(source) = look;
 }
 
 /// A low input carries its pull-up's current through the driver, which would lift it above the level asked
@@ -132,7 +136,7 @@ void Rig::power_up(instrument::Rails rails) {
   watchdog_cleared_.reset();
   learn_rc({});
   lcd_look_.reset();
-  timed_looks_ = {};
+  timed_looks_ = sure_looks_ = {};
   timeline.add(instrument::PowerUp{at_source(rails)});
   read_back(rails);
   if (bonded[index(Pin::irq)]) {
@@ -158,7 +162,8 @@ void Rig::set_rails(instrument::Rails rails) {
   if (rails.vdd != before.vdd) {
     learn_rc({});
     watchdog_cleared_.reset();
-    timed_looks_.at(static_cast<std::size_t>(ClockSource::rc)).reset();
+    for (auto* looks : {&timed_looks_, &sure_looks_})
+      looks->at(static_cast<std::size_t>(ClockSource::rc)).reset();
     // The receivers' threshold has moved with VDD.
     disturbed(Function::timer);
   }

@@ -83,7 +83,7 @@ class Rig {
   [[nodiscard]] const std::optional<LcdLook>& lcd_look() const { return lcd_look_; }
   /// The last timed look on this clock source.
   [[nodiscard]] const std::optional<LcdLook>& timed_lcd_look() const;
-  /// The same, or else one on another source.
+  /// For a hurried step: the same, or else one on another source.
   [[nodiscard]] std::optional<LcdLook> any_timed_lcd_look() const;
   /// The length of a phase on the present clock, by that look. It waits for the look, and for nothing later.
   std::optional<Seconds> lcd_phase();
@@ -135,7 +135,8 @@ class Rig {
   std::optional<RcOscillator> rc_;
   std::optional<double> rough_rc_hertz_;
   std::optional<LcdLook> lcd_look_;
-  std::array<std::optional<LcdLook>, 3> timed_looks_;  ///< By clock source.
+  /// By clock source: the last, and the last that a step may go by which can fail the part.
+  std::array<std::optional<LcdLook>, 3> timed_looks_, sure_looks_;
 };
 
 }  // namespace lcdqual::measure
