@@ -57,15 +57,29 @@ bool has_room(const PathTrial& trial, const Meter& meter, const SupplyReadings& 
   return false;
 }
 
+double drift_of(const PathTrial& trial, const RangeReadings& readings) {
+  return std::abs(trial[readings.idle] - trial[readings.idle_again]) +
+         std::abs(trial[readings.loaded] - trial[readings.loaded_again]);
+}
+
+/// The most that any range shows the chip's current to change by. A finer one may hide that by its overload.
+double unrest_of(const PathTrial& trial, const SupplyReadings& all) {
+  double most = 0;
+  for (unsigned range = 0; range < kLoads; ++range) {
+    if (const auto& readings = all.at(range))
+      most = std::max(most, drift_of(trial, *readings) - 2 * amps_uncertainty(0, range));
+  }
+  return most;
+}
+
 void judge_supply_range(PathTrial& trial, std::size_t number, const SupplyReadings& all, unsigned range) {
   const Meter& meter = kAllMeters.at(number);
   const RangeReadings& readings = *all.at(range);
   const double idle = (trial[readings.idle] + trial[readings.idle_again]) / 2;
   const double loaded = (trial[readings.loaded] + trial[readings.loaded_again]) / 2;
-  const double drift = std::abs(trial[readings.idle] - trial[readings.idle_again]) +
-                       std::abs(trial[readings.loaded] - trial[readings.loaded_again]);
+  const double drift = drift_of(trial, readings);
   const double due = (number == 0 ? trial.rails.vdd : trial.rails.vlcd) / load_ohms(meter, range);
-  const bool steady = drift <= due / 10;
+  const bool steady = std::max(drift, unrest_of(trial, all)) <= due / 10;
   const std::string name = range_name(meter, range);
   if (steady && has_room(trial, meter, all, range, due)) {
     return trial.compare_amps(name, loaded - idle, due, gain_uncertainty(due, range) + drift / 2,
@@ -193,9 +207,11 @@ void try_supply_ranges(PathTrial& trial, ForceRanges* meanwhile) {
     };
     const auto first = read_both(true, false);
     const auto second = read_both(false, true);
-    const auto third = trial.thorough ? read_both(true, false) : first;
-    all->at(0).at(range) = {second[0], first[0], second[0], third[0]};
-    all->at(1).at(range) = {first[1], second[1], third[1], second[1]};
+    // With a reading between, a current that comes and goes in step with the readings shows as drift.
+    const auto between = trial.thorough ? read_both(false, false) : second;
+    const auto last = trial.thorough ? read_both(true, false) : first;
+    all->at(0).at(range) = {second[0], first[0], between[0], last[0]};
+    all->at(1).at(range) = {first[1], second[1], last[1], second[1]};
     for (std::size_t n = 0; n < kSupplies; ++n) {
       if (wanted.at(n)[range])
         trial.later([&trial, all, n, range] { judge_supply_range(trial, n, all->at(n), range); });

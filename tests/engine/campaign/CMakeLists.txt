@@ -11,5 +11,6 @@ add_test(NAME covered_rows COMMAND covered_rows)
 set_tests_properties(fault_campaign covered_rows PROPERTIES TIMEOUT 14400)
 add_test(NAME breadboard_campaign COMMAND fault_campaign --faulty 8 --good 8 --marginal 0 --thorough 0
          --board ${PROJECT_SOURCE_DIR}/scripts/boards/breadboard.json)
-# A part that once passed: its address counter sticks, in a package that shows two SEGs on two COMs.
-add_test(NAME stuck_counter COMMAND fault_campaign --seed 20315 --faulty 1 --good 0 --marginal 0)
+
+# A seed is no lasting test, since its part changes whenever the draws do.
+lcdqual_python_test(hard_parts hard_parts_test.py)
