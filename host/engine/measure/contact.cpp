@@ -72,7 +72,6 @@ void check_inputs(const Probe& probe, const std::shared_ptr<PinSet>& sound) {
     for (const auto& [low, risen] : readings) {
       const bool stiff = timeline[low.current].clipped && timeline[low.current].value < 0;
       const bool rose = timeline[risen].value > probe.vdd() / 2;
-      require_forced(timeline, low);
       highest = std::max(highest, timeline[risen].value);
       sound->set(index(low.pin), rose && !stiff);
       if (!stiff && (rose || !pulled_up(probe.rig, low.pin))) continue;
@@ -243,7 +242,6 @@ void measure_pull_up(const Probe& probe, Pin pin) {
   rig.timeline.later([probe, pin, coarse, fine] {
     const Timeline& timeline = probe.rig.timeline;
     const ForcedReading& reading = timeline[fine.current].clipped ? coarse : fine;
-    require_forced(timeline, reading);
     // What the force unit leaves on the pin matters in full to a resistor, and not at all to a transistor.
     const double left = std::max(0.0, timeline[reading.voltage].value), drop = probe.vdd() - left / 2;
     const double amps = -timeline[reading.current].value;

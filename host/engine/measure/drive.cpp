@@ -46,7 +46,6 @@ void force_output(const Probe& probe, DriveTest& test) {
 }
 
 void judge_drive(const Probe& probe, const DriveTest& test) {
-  require_forced(probe.rig.timeline, test.reading);
   const instrument::Report& current = probe.rig.timeline[test.reading.current];
   const double volts = probe.rig.timeline[test.reading.voltage].value;
   const double amps = test.source ? -current.value : current.value;

@@ -38,7 +38,6 @@ bool takes_current(Rig& rig, Pin pin) {
   release_force(rig, pin);
   rig.timeline.sync();
   return std::ranges::any_of(readings, [&](const ForcedReading& reading) {
-    require_forced(rig.timeline, reading);
     return std::abs(rig.timeline[reading.current].value) > 2 * current_uncertainty(0, reading.range);
   });
 }

@@ -136,11 +136,6 @@ void require_reading(std::string_view what, double read, double set) {
                             format_quantity(set, "V")));
 }
 
-void require_forced(const Timeline& timeline, const ForcedReading& reading) {
-  if (timeline[reading.current].clipped) return;
-  require_reading("the forced pin " + pin_name(reading.pin), timeline[reading.voltage].value, reading.volts);
-}
-
 void require_consumption(const instrument::Report& vdd, const instrument::Report& vlcd) {
   for (const auto& [own, other] : {std::pair{&vdd, &vlcd}, {&vlcd, &vdd}}) {
     if (!own->clipped || own->value >= 0 || other->value > -own->value / 2) continue;

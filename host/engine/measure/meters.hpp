@@ -48,8 +48,6 @@ Measurement current_from(const SupplyReading& reading, std::string name, std::st
 
 /// What the fixture has set must read back.
 void require_reading(std::string_view what, double read, double set);
-/// Unless its current is at the limit, a forced pin must have the forced voltage, whatever the part does.
-void require_forced(const Timeline& timeline, const ForcedReading& reading);
 /// A part can pass current from one supply to the other, but cannot give any.
 void require_consumption(const instrument::Report& vdd, const instrument::Report& vlcd);
 

@@ -88,7 +88,6 @@ void end_trials(Rig& rig) {
 
 /// Out of a high pin, or into a low one.
 double leak_amps(const Rig& rig, const PinTrial& trial, const ForcedReading& reading) {
-  require_forced(rig.timeline, reading);
   return (trial.high ? 1 : -1) * rig.timeline[reading.current].value;
 }
 
