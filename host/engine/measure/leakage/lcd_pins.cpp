@@ -125,6 +125,8 @@ LcdLoad load_lcd(const Probe& probe, unsigned pictures, Range range) {
                            : instrument::SetSwitches{.vlcd_range = range});
   for (unsigned picture = 0; picture < pictures; ++picture) {
     rig.write(0, leak_picture(picture));
+    // DATA rests on the picture's last bit, and a low one would add its pull-up's current to VDD's.
+    if (load.shared) rig.send(std::vector{bus::Edge{}});
     load.looks.push_back(view_lcd(rig));
   }
   timeline.add(instrument::SetSwitches{.vdd_range = Range::ma12, .vlcd_range = Range::ma12});
