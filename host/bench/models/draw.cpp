@@ -233,7 +233,8 @@ MaybeFault draw_wrong_divider(Draft& draft, Setting setting) {
   }
   if (!outside(value) || value < info(setting).least || value > info(setting).most) return std::nullopt;
   DrawnFault fault = fault_in(setting, {});
-  if (setting == Setting::lcd_divider_rc && sees_only_frames(draft)) {
+  // No sheet gives the tone's divider, so only the time base is a measure of the RC clock.
+  if (setting == Setting::lcd_divider_rc && !draft.sight().timer()) {
     if (!moves_frames_out(draft, value / *range.typical)) return std::nullopt;
     draft.set_behaviour("waveform", "A");
     fault.parameters.emplace_back("rc.frequency");
