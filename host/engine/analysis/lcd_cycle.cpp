@@ -125,6 +125,23 @@ PinSet swinging_pins(std::span<const Scan> scans) {
   return low & high;
 }
 
+bool move_as_one(std::span<const Scan> scans, const PinSet& pins) {
+  std::size_t apart = 0, count = 0;
+  for (const Scan& scan : scans) {
+    float least = HUGE_VALF, most = -HUGE_VALF;
+    count = 0;
+    for (unsigned pin = 0; pin < kLcdPins; ++pin) {
+      if (!pins[pin]) continue;
+      least = std::min(least, scan.pins[pin]);
+      most = std::max(most, scan.pins[pin]);
+      ++count;
+    }
+    apart += most - least > kRailWidth * scan.vlcd ? 1U : 0U;
+  }
+  // A scan may straddle an edge. In a waveform, two pins are apart for half of the time or more.
+  return count >= 2 && 3 * apart < scans.size();
+}
+
 LcdCycle find_cycle(std::span<const Scan> scans, unsigned commons, const PinSet& pins, bool closed) {
   LcdCycle cycle{.moving = moving_pins(scans)};
   const auto count = static_cast<double>(scans.size());

@@ -55,5 +55,7 @@ LcdCycle find_cycle(std::span<const instrument::Scan> scans, unsigned commons,
 PinSet moving_pins(std::span<const instrument::Scan> scans);
 /// Those that come near both rails.
 PinSet swinging_pins(std::span<const instrument::Scan> scans);
+/// Whether two or more pins keep to one level together, as they never do in a waveform.
+bool move_as_one(std::span<const instrument::Scan> scans, const PinSet& pins);
 
 }  // namespace lcdqual::analysis

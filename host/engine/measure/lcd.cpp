@@ -231,12 +231,13 @@ bool lcd_runs(const Probe& probe, const LcdView& view, const std::string& name) 
   const auto fault = analysis::waveform_fault(view.cycle, probe.rig.pins, commons);
   if (!fault) return true;
   const analysis::PinFault finding = likeliest_cause(probe.rig, view, *fault);
-  probe.check({.name = name,
-               .limit_source = LimitSource::datasheet,
-               .where = pin_names(finding.pins),
-               .message = finding.message,
-               .cause = finding.cause},
-              false);
+  Measurement m{.name = name,
+                .limit_source = LimitSource::datasheet,
+                .where = pin_names(finding.pins),
+                .message = finding.message,
+                .cause = finding.cause};
+  if (m.cause == cause::kNoSignal && !tone_pin(probe.rig)) suspect_unread_bus(probe.rig, m);
+  probe.check(std::move(m), false);
   return false;
 }
 

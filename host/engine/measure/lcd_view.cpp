@@ -203,7 +203,10 @@ PinSet driven_pins(Rig& rig) {
   scan_for(rig, cycle);
   const auto [from, to] = scan_for(rig, cycle);
   rig.timeline.sync();
-  return analysis::swinging_pins(rig.timeline.scans(from, to)) & rig.pins;
+  const auto scans = rig.timeline.scans(from, to);
+  // With VLCD open, the pins that rest on it float together, and follow whatever reaches them.
+  if (analysis::move_as_one(scans, rig.pins)) return {};
+  return analysis::swinging_pins(scans) & rig.pins;
 }
 
 LcdLook view_lcd(Rig& rig) {

@@ -114,6 +114,10 @@ void stop_chip(Rig& rig) {
   rig.await_effect(rig.hurried() ? Function::tone : Function::lcd);
 }
 
+void suspect_unread_bus(const Rig& rig, results::Measurement& failure) {
+  if (!rig.has(Pin::rd)) failure.where.insert(failure.where.end(), {"DATA", "WR", "CS"});
+}
+
 std::optional<Pin> tone_pin(const Rig& rig) {
   if (rig.has(Pin::bz)) return Pin::bz;
   return rig.has(Pin::bzn) ? std::optional(Pin::bzn) : std::nullopt;

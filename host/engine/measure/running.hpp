@@ -34,6 +34,9 @@ void ensure_lcd(Rig& rig, bool any_mode);
 /// Brings the chip to standby, with nothing on its oscillator pins.
 void stop_chip(Rig& rig);
 
+/// With no RD pin, nothing has shown that a silent chip got its commands, so the bus pins join the suspects.
+void suspect_unread_bus(const Rig& rig, results::Measurement& failure);
+
 /// BZ, or /BZ where the package has only that. Absent if it has neither.
 std::optional<Pin> tone_pin(const Rig& rig);
 instrument::Signal signal_of(Pin pin);

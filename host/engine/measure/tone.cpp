@@ -34,6 +34,7 @@ void judge_tone(const Probe& probe, const ToneTraces& traces, Measurement m, con
     m.limit_source = LimitSource::datasheet;
     if (!on_rc && !other_moves) m.where = {"OSCI"};
     m.where.push_back(pin_name(pin));
+    if (on_rc && !other_moves) suspect_unread_bus(rig, m);
     if (pair && !other_moves) m.where.emplace_back("/BZ");
     m.message = trace.changes.empty() ? "there is no tone" : "the tone is too low to be measured";
     m.cause = cause::kNoSignal;

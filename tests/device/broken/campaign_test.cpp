@@ -10,6 +10,7 @@
 #include <random>
 
 #include "host/device/selftest/parts.hpp"
+#include "host/fixture/service.hpp"
 #include "tests/device/broken/catalogue.hpp"
 
 namespace lcdqual::broken {
@@ -57,7 +58,11 @@ class Campaign {
                                        : tally.stopped);
     if (good.verdict == Verdict::fail && fault.exception.empty())
       ADD_FAILURE() << "a good part fails: " << results::describe(*results::first_failure(good));
-    if (good.verdict == Verdict::fail) fmt::print("exception: {}: {}\n", fault.members, fault.exception);
+    if (good.verdict == Verdict::fail) {
+      fmt::print("exception: {}: {}\n", fault.members, fault.exception);
+      const ScratchBoard same(fault.members);
+      EXPECT_FALSE(fixture::run_selftest(*same.open()).passed) << "the self-test misses it too";
+    }
     if (good.verdict == Verdict::error) expect_no_count(good, fault);
     for (const std::string& part : fault.hides) {
       if (!fails_on_a_sound_board(part)) continue;

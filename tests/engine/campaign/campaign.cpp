@@ -156,12 +156,14 @@ class Campaign {
       count("conformance, good", attempt(part, "good", seed, product, conformance_), Verdict::pass);
       count("characterise, good", attempt(part, "good", seed, product, characterise_), Verdict::pass);
     }
+    const std::scoped_lock lock(mutex_);
+    // A repeat's own time is in no test's.
+    if (!outcome.repeated) times_["the fixture's checks, with no repeat"].push_back(outcome.checks_s);
     if (product.drawn) return;
     const chip::Package& package = product.chip.package(product.package);
     const char* row = !package.has(Pin::rd)                              ? "no RD"
                       : package.has(Pin::irq) && !package.has(Pin::osci) ? "IRQ but no OSCI"
                                                                          : "other packages";
-    const std::scoped_lock lock(mutex_);
     times_[fmt::format("{}, {}", row, outcome.repeated ? "repeated" : "at the first go")].push_back(
         outcome.fixture_time_s);
     times_["all shipped packages"].push_back(outcome.fixture_time_s);

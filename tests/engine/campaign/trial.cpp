@@ -58,7 +58,9 @@ Outcome try_part(const bench::DrawnPart& part, const Path& file, const script::S
   Outcome outcome{.verdict = result.verdict,
                   .abused = !bench->abuse().empty(),
                   .fixture_time_s = result.fixture_time_s,
+                  .checks_s = result.fixture_time_s,
                   .text = result.error};
+  for (const results::TestSummary& test : result.tests) outcome.checks_s -= test.time_s;
   if (const results::Measurement* failure = results::first_failure(result);
       failure != nullptr && result.bin) {
     const std::vector<std::string> names = names_in(*failure, suite);

@@ -12,6 +12,7 @@ struct Outcome {
   bool abused = false;
   bool repeated = false;  ///< A shortcut was given up, or contact needed a second try.
   double fixture_time_s = 0;
+  double checks_s = 0;  ///< The share of that which the checks of the fixture's paths took.
   std::string failed_test;
   std::string text;  ///< The first failure, the error or the abuse.
 };

@@ -85,6 +85,12 @@ class Breadboard(ProgramTest):
                 self.run_on("production", self.board(0), fixture=fixture, status=1)["bin"]["name"], name
             )
 
+    def test_a_legal_clock_that_outruns_the_scan_fails_no_part(self):
+        # A phase is 384 clocks of a GN1621, which is 1.04 ms here. The scan needs 1.13 ms.
+        fast = self.part(model="GN1621", set={"rc_frequency": "370 kHz"})
+        result = self.run_on("production", self.board(), "--package", "SOP28", chip="GN1621", fixture=fast)
+        self.assertIn("too short for the fixture's scan", " ".join(result["not_tested"]))
+
     def test_a_script_for_another_supply_is_not_run(self):
         self.write_json(
             "s.json",

@@ -38,8 +38,32 @@ class GoodParts(SimulatedTest):
 
     def test_production_fits_its_time_on_the_fixtures_own_clock(self):
         result = self.run_suite("production")
-        self.assertLessEqual(result["fixture_time_s"], 0.33)
+        self.assertLessEqual(result["fixture_time_s"], 0.25)
         self.assertLessEqual(result["host_wait_s"], 0.02 * result["fixture_time_s"])
+        slowest = self.run_suite("production", values={"rc_frequency": "198 kHz", "waveform": "B"})
+        self.assertLessEqual(slowest["fixture_time_s"], 0.4)
+        without_rd = self.run_suite("production", "--package", "LQFP44", chip="TM1621B")
+        self.assertLessEqual(without_rd["fixture_time_s"], 0.5)
+
+    def run_in_package(self, pins, **values):
+        package = {"ODD": {"source": "a test", "pins": pins}}
+        profile = {"format": 1, "like": "HT1621", "packages": package, "default_package": "ODD"}
+        chip = self.write_json("XY1621.json", profile)
+        result = self.run_suite("production", chip=chip, model="XY1621", values=values)
+        return [m["name"] for m in result["measurements"] if m["name"].startswith("shortcut.")]
+
+    def test_a_part_that_misses_a_shortcuts_clock_is_timed_afresh(self):
+        pins = "COM3 SEG0 CS WR DATA OSCI VLCD VDD VSS"
+        self.assertIn("shortcut.lcd", self.run_in_package(pins, max_external_clock="260 kHz"))
+
+    def test_the_pull_up_of_data_is_no_leak_where_one_pin_is_both_supplies(self):
+        self.assertEqual(self.run_in_package("COM0..COM3 SEG0..SEG31 CS WR RD DATA VDD/VLCD VSS"), [])
+
+    def test_a_contact_that_drops_out_for_a_moment_fails_no_part(self):
+        for pin, lifts, closes in [("CS", 2, 19), ("DATA", 15, 20), ("VDD", 12, 14), ("VSS", 6, 18)]:
+            with self.subTest(pin=pin):
+                gap = {f"contact_lifts.{pin}": f"{lifts} ms", f"contact_delay.{pin}": f"{closes} ms"}
+                self.assertEqual(self.run_suite("production", values=gap)["verdict"], "pass")
 
     def test_the_suites_follow_the_schema(self):
         paths = list((ROOT / "scripts/suites").rglob("*.json"))
@@ -182,6 +206,13 @@ class BadParts(SimulatedTest):
         for pin in ("VSS", "VDD", "VLCD"):
             result = self.run_suite("production", faults=[{"kind": "pin_open", "pin": pin}], status=1)
             self.assertEqual((result["bin"]["name"], failures(result)[0]["where"][0]), ("contact", pin))
+
+    def test_lcd_pins_that_float_on_an_open_vlcd_are_not_taken_to_be_driven(self):
+        values = {"clamp_diodes": "absent", "lcd_off_level": "vlcd"}
+        result = self.run_suite(
+            "production", values=values, faults=[{"kind": "pin_open", "pin": "VLCD"}], status=1
+        )
+        self.assertEqual(result["bin"]["name"], "contact")
 
     def test_production_finds_a_dead_crystal_and_a_wrong_slow_rate(self):
         for fault, name in [
