@@ -127,7 +127,7 @@ TEST(Draws, GoodPartsCoverEveryOpenBehaviourAndKeepPromises) {
 TEST(Draws, GoodPartsHaveEachAwkwardValueAndAlsoLackIt) {
   const chip::Profile profile = chip::load_profile("HT1621");
   std::map<std::string, std::set<bool>> seen;
-  for (unsigned seed = 0; seed < 40; ++seed) {
+  for (unsigned seed = 0; seed < 160; ++seed) {
     const Part part = parse_part(draw_good(profile, seed).json, "drawn", &profile);
     for (const char* key : {"command_delay", "rc_jitter", "rc_settling", "supply_ripple", "lcd_spike",
                             "output_spike", "hum_current"}) {

@@ -233,8 +233,11 @@ MaybeFault draw_wrong_divider(Draft& draft, Setting setting) {
   }
   if (!outside(value) || value < info(setting).least || value > info(setting).most) return std::nullopt;
   DrawnFault fault = fault_in(setting, {});
-  // No sheet gives the tone's divider, so only the time base is a measure of the RC clock.
-  if (setting == Setting::lcd_divider_rc && !draft.sight().timer()) {
+  // The sheets give the tone to two digits, so without a time base the RC clock is known only roughly.
+  constexpr double kSeenByTone = 0.06;
+  const double off = std::abs(value / *range.typical - 1);
+  if (setting == Setting::lcd_divider_rc && !draft.sight().timer() && off < kSeenByTone) return std::nullopt;
+  if (setting == Setting::lcd_divider_rc && sees_only_frames(draft)) {
     if (!moves_frames_out(draft, value / *range.typical)) return std::nullopt;
     draft.set_behaviour("waveform", "A");
     fault.parameters.emplace_back("rc.frequency");

@@ -15,6 +15,7 @@ namespace {
 
 /// With no tone to follow it by, an RC oscillator is given this long to settle before it is read.
 constexpr Seconds kRcSettling{0.25};
+constexpr const char* kOnlyTheLcd = "with no IRQ pin, the RC oscillator shows only in the LCD itself";
 
 /// For a judge, though a reading from the time base can be had at once. It has no value if nothing ran.
 using RcReader = std::function<Measurement()>;
@@ -109,13 +110,26 @@ double round_divider(double value, double uncertainty) {
   return std::abs(value - round) <= uncertainty ? round : std::round(value);
 }
 
-void judge_divider(const Probe& probe, const LcdView& view, double hertz) {
+/// The sheets give the low tone as 2.0 kHz from a clock of 256 kHz, and a design may mean 2,048 Hz by that.
+constexpr double kToneDoubt = 0.025;
+
+void judge_divider(const Probe& probe, const LcdView& view, double hertz, bool by_tone = false) {
   const double divider = hertz / (frame_rate(view).value() * view.cycle.slots);
   Measurement m{.name = "lcd.divider",
                 .value = divider,
                 .uncertainty = divider * view.period_uncertainty,
                 .parameter = divider_parameter(view.state.source)};
   chip::Limit limit = probe.limit(m.parameter);
+  if (by_tone) {
+    m.method = "tone";
+    *m.uncertainty += divider * kToneDoubt;
+  }
+  if (by_tone && limit.typ && limit.min && limit.max) {
+    limit.min = std::min(*limit.min, *limit.typ * (1 - 2 * kToneDoubt));
+    limit.max = std::max(*limit.max, *limit.typ * (1 + 2 * kToneDoubt));
+    limit.source = LimitSource::house;
+    limit.reference += ", widened as only the tone shows the clock";
+  }
   if (limit.typ && limit.min && limit.max) {
     const double due = *limit.typ;
     if (view.cycle.type_b() && std::abs(divider - due / 2) <= (*limit.max - due) / 2) {
@@ -130,30 +144,65 @@ void judge_divider(const Probe& probe, const LcdView& view, double hertz) {
   probe.judge(std::move(m), limit);
 }
 
-void measure_divider(const Probe& probe) {
+/// For a judge: the look that times the divider, unless it shows no period and the divider has failed.
+std::function<const LcdView*()> time_divider(const Probe& probe) {
   Rig& rig = probe.rig;
   const bool on_rc = rig.state().source == bus::ClockSource::rc;
-  if (on_rc && !rig.has(Pin::irq))
-    throw Unmeasurable{"with no IRQ pin, the RC oscillator shows only in the LCD itself"};
-  require_visible_lcd(rig);
-  // The RC oscillator drifts, so it is read from the time base over the very frames that are timed.
-  if (on_rc) ensure_fast_time_base(rig);
   // Where the sheet states no divider, later measurements go by a whole look at this clock's pace.
   const bool brief = on_rc && rig.hurried() && probe.limit("lcd.divider.rc").typ;
   const std::optional<LcdLook> by_segment = brief ? time_lit_segment(rig) : std::nullopt;
-  const LcdLook look = by_segment ? *by_segment : time_lcd(rig, on_rc);
-  if (on_rc && !rig.hurried()) rig.timeline.wait(time_base_period(rig));
-  const auto irq = on_rc ? watch_time_base(rig) : nullptr;
-  rig.timeline.later([probe, look, irq, whole = !by_segment, rate_code = timer_rate(rig).value_or(128)] {
+  return [probe, on_rc, whole = !by_segment,
+          look = by_segment ? *by_segment : time_lcd(rig, on_rc)]() -> const LcdView* {
     const LcdView& view = look.view();
-    if (whole && !lcd_runs(probe, view, "lcd.divider")) return;
-    if (!frame_rate(view) || (!irq && !view.clock.exact))
-      return probe.check({.name = "lcd.divider", .message = "the LCD does not follow the selected clock"},
-                         false);
-    if (!irq) return judge_divider(probe, view, view.clock.hertz);
-    const auto rate = analysis::rate_around(irq(), view.from, view.to);
+    if (whole && !lcd_runs(probe, view, "lcd.divider")) return nullptr;
+    if (frame_rate(view) && (on_rc || view.clock.exact)) return &view;
+    probe.check({.name = "lcd.divider", .message = "the LCD does not follow the selected clock"}, false);
+    return nullptr;
+  };
+}
+
+// The RC oscillator drifts, so these two read it over the very frames that are timed.
+
+void divider_by_time_base(const Probe& probe) {
+  Rig& rig = probe.rig;
+  ensure_fast_time_base(rig);
+  const auto timed = time_divider(probe);
+  if (!rig.hurried()) rig.timeline.wait(time_base_period(rig));
+  const auto irq = watch_time_base(rig);
+  rig.timeline.later([probe, timed, irq, rate_code = timer_rate(rig).value_or(128)] {
+    const LcdView* view = timed();
+    if (view == nullptr) return;
+    const auto rate = analysis::rate_around(irq(), view->from, view->to);
     if (!rate) return probe.check(no_time_base(), false);
-    judge_divider(probe, view, rate->hertz * view.clock.time_base_divider(rate_code));
+    judge_divider(probe, *view, rate->hertz * view->clock.time_base_divider(rate_code));
+  });
+}
+
+void divider_by_tone(const Probe& probe) {
+  constexpr double kTicksInLowTone = 16;
+  Rig& rig = probe.rig;
+  const auto restore = sound_low_tone(rig);
+  std::function<const LcdView*()> timed;
+  const auto tone = watch_tone(rig, [&] { timed = time_divider(probe); });
+  restore();
+  rig.timeline.later([probe, timed, tone] {
+    const LcdView* view = timed();
+    if (view == nullptr) return;
+    const auto rate = tone_rate(probe.rig, tone(), view->from, view->to);
+    if (!rate) return probe.skip("lcd.divider", kOnlyTheLcd);
+    judge_divider(probe, *view, rate->hertz * kTicksInLowTone * view->clock.prescaler, true);
+  });
+}
+
+void measure_divider(const Probe& probe) {
+  Rig& rig = probe.rig;
+  const bool on_rc = rig.state().source == bus::ClockSource::rc;
+  const bool by_tone = tone_pin(rig) && rig.chip.has(Command::tone_2k) && probe.limit("tone.2k").min;
+  if (on_rc && !rig.has(Pin::irq) && !by_tone) throw Unmeasurable{kOnlyTheLcd};
+  require_visible_lcd(rig);
+  if (on_rc) return rig.has(Pin::irq) ? divider_by_time_base(probe) : divider_by_tone(probe);
+  rig.timeline.later([probe, timed = time_divider(probe)] {
+    if (const LcdView* view = timed()) judge_divider(probe, *view, view->clock.hertz);
   });
 }
 

@@ -17,6 +17,17 @@ class HardParts(SimulatedTest):
             self.bin_of({"kind": "address_counter", "address": 28}, chip=chip, model="XY1621"), "ram"
         )
 
+    def test_a_wrong_divider_that_only_the_tone_shows(self):
+        # 240 kHz over 768 gives the frames of a legal 320 kHz over 1024.
+        for divider in (768, 1024 * 1.06):
+            values = {"lcd_divider_rc": divider, "rc_frequency": "239 kHz"}
+            result = self.run_suite(
+                "production", "--package", "LQFP44", chip="TM1621B", values=values, status=1
+            )
+            (found,) = (m for m in result["measurements"] if m["verdict"] == "fail")
+            self.assertEqual((found["name"], found["method"]), ("lcd.divider", "tone"))
+            self.assertAlmostEqual(found["value"], divider, delta=0.005 * divider)
+
     def test_a_turned_part_whose_current_comes_and_goes_while_the_meters_are_checked(self):
         values = {"lcd_off_level": "vss", "min_vdd": "2.17 V"}
         self.assertEqual(
