@@ -9,10 +9,26 @@ class HardParts(SimulatedTest):
     def bin_of(self, fault, *options, **part):
         return self.run_suite("production", *options, faults=[fault], status=1, **part)["bin"]["name"]
 
-    def test_a_stuck_counter_that_two_segs_on_two_coms_hardly_show(self):
-        package = {"source": "a test", "pins": "SEG7 SEG28 COM2 COM3 CS WR DATA VDD/VLCD VSS"}
+    def chip_with(self, pins):
+        package = {"source": "a test", "pins": pins}
         profile = {"format": 1, "like": "TM1621B", "packages": {"ODD": package}, "default_package": "ODD"}
-        chip = self.write_json("XY1621.json", profile)
+        return self.write_json("XY1621.json", profile)
+
+    def test_the_bus_is_judged_on_the_glass_of_a_part_that_takes_a_fast_clock(self):
+        chip = self.chip_with("SEG12..SEG15 COM0..COM3 CS WR DATA OSCI VLCD VDD VSS")
+        for values, name in [
+            ({"input_low.CS": {"3 V": "0.9 V", "5 V": "0.9 V"}}, "input levels"),
+            ({"min_cs_high": {"3 V": "1 us", "5 V": "4.4 us"}}, "bus timing"),
+        ]:
+            result = self.run_suite("production", chip=chip, model="XY1621", values=values, status=1)
+            self.assertEqual(result["bin"]["name"], name)
+
+    def test_a_bridge_between_osco_and_a_seg_that_floats_when_it_is_idle(self):
+        fault = {"kind": "pin_short", "pins": ["SEG25", "OSCO"], "resistance": "200 kOhm"}
+        self.assertEqual(self.bin_of(fault, values={"lcd_idle": "floating"}), "leakage")
+
+    def test_a_stuck_counter_that_two_segs_on_two_coms_hardly_show(self):
+        chip = self.chip_with("SEG7 SEG28 COM2 COM3 CS WR DATA VDD/VLCD VSS")
         self.assertEqual(
             self.bin_of({"kind": "address_counter", "address": 28}, chip=chip, model="XY1621"), "ram"
         )
