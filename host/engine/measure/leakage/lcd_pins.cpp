@@ -117,7 +117,7 @@ LcdLoad load_lcd(const Probe& probe, unsigned pictures, Range range) {
   // A pin that floats could carry no leak, so OSCO gets the self-test's load. IRQ has its pull-up.
   const bool crystal_in = rig.state().source == bus::ClockSource::crystal && rig.driven_hertz() == 0;
   if (!crystal_in) rig.set_crystal(false);
-  const bool hold_osco = !crystal_in && rig.state().source == bus::ClockSource::rc;
+  const bool hold_osco = rig.state().source != bus::ClockSource::crystal;
   if (hold_osco) timeline.add(instrument::SetSwitches{.crystal = instrument::CrystalPath{.load = true}});
   const bool hold_osci = !crystal_in && rig.bonded[index(Pin::osci)] && rig.driven_hertz() == 0;
   if (hold_osci) timeline.add(instrument::Force{Pin::osci, 0, Range::ua1200});
