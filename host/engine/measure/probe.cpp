@@ -97,10 +97,11 @@ void Probe::record(Measurement m) const {
   }
   const std::string* shortcut = rig.shortcuts.leant_on(*step.source);
   if (m.verdict == Verdict::fail && shortcut != nullptr) rig.shortcuts.give_up(*shortcut, test, m);
-  if (m.verdict == Verdict::fail && test.source->second_try && rig.shortcuts.second_try_left() &&
-      (m.cause == cause::kOpen || m.cause == cause::kNoSignal)) {
+  // In the gate itself, a pin that lifts while it is low looks shorted.
+  const bool lost_contact = m.cause == cause::kOpen || m.cause == cause::kNoSignal || test.source->gate;
+  if (m.verdict == Verdict::fail && lost_contact && test.source->second_try &&
+      rig.shortcuts.second_try_left())
     rig.shortcuts.try_again(test, m);
-  }
   if (m.method.empty() && m.verdict != Verdict::skipped && !step.source->shortcuts.empty())
     m.method = shortcut != nullptr ? "shortcut" : "sheet";
   if (const std::vector<std::string>& covers = step.source->covers; !covers.empty()) {

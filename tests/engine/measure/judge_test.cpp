@@ -137,6 +137,11 @@ TEST_F(Judging, OnlyLostContactEarnsASecondTryAndOnlyOnce) {
   EXPECT_EQ(last.verdict, Verdict::fail);
 }
 
+TEST_F(Judging, AnyFailureOfAGateEarnsTheSecondTry) {
+  source.second_try = source.gate = true;
+  EXPECT_THROW(probe.check({.name = "x", .cause = cause::kShort}, false), Repeat);
+}
+
 TEST(CurrentUncertainty, IsTwoPerCentAndAFloor) {
   EXPECT_NEAR(current_uncertainty(-10e-6, instrument::Range::ua12), 250e-9, 1e-12);
 }
