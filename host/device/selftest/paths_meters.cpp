@@ -62,10 +62,11 @@ double drift_of(const PathTrial& trial, const RangeReadings& readings) {
          std::abs(trial[readings.loaded] - trial[readings.loaded_again]);
 }
 
-/// The most that any range shows the chip's current to change by. A finer one may hide that by its overload.
-double unrest_of(const PathTrial& trial, const SupplyReadings& all) {
+/// The most that the coarser ranges show the chip's current to change by, which an overload of this one
+/// hides.
+double unrest_of(const PathTrial& trial, const SupplyReadings& all, unsigned finer) {
   double most = 0;
-  for (unsigned range = 0; range < kLoads; ++range) {
+  for (unsigned range = 0; range < finer; ++range) {
     if (const auto& readings = all.at(range))
       most = std::max(most, drift_of(trial, *readings) - 2 * amps_uncertainty(0, range));
   }
@@ -79,7 +80,7 @@ void judge_supply_range(PathTrial& trial, std::size_t number, const SupplyReadin
   const double loaded = (trial[readings.loaded] + trial[readings.loaded_again]) / 2;
   const double drift = drift_of(trial, readings);
   const double due = (number == 0 ? trial.rails.vdd : trial.rails.vlcd) / load_ohms(meter, range);
-  const bool steady = std::max(drift, unrest_of(trial, all)) <= due / 10;
+  const bool steady = std::max(drift, unrest_of(trial, all, range)) <= due / 10;
   const std::string name = range_name(meter, range);
   if (steady && has_room(trial, meter, all, range, due)) {
     return trial.compare_amps(name, loaded - idle, due, gain_uncertainty(due, range) + drift / 2,
