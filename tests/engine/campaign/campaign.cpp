@@ -1,11 +1,12 @@
 // Measures the suites themselves, on parts drawn at random. docs/figures.md gives the method.
 //
 //   fault_campaign [--sample] [--faulty N] [--good N] [--marginal N] [--thorough N] [--seed N] [--jobs N]
-//                  [--keep FOLDER] [--board FILE] [--verbose]
+//                  [--stride N] [--keep FOLDER] [--board FILE] [--verbose]
 //
 // Part n has the seed `--seed` + n, so that a campaign can be run in pieces. The seeds go through every
-// shipped chip and package in turn, and each fourth has a package and a command table drawn at random. Every
-// part runs `production`, and the first `--thorough` good ones also run `conformance` and `characterise`.
+// shipped chip and package in turn, and each fourth has a package and a command table drawn at random, so
+// `--seed 3 --stride 4` takes those alone. Every part runs `production`, and the first `--thorough` good ones
+// also run `conformance` and `characterise`.
 //
 // With --board, the table shows which kinds of fault that fixture catches. A faulty part may then pass, or
 // end in error.
@@ -31,7 +32,8 @@ using results::Verdict;
 
 struct Settings {
   std::map<std::string, unsigned> counts{{"--faulty", 5000},  {"--good", 2000}, {"--marginal", 120},
-                                         {"--thorough", 120}, {"--seed", 0},    {"--jobs", 1}};
+                                         {"--thorough", 120}, {"--seed", 0},    {"--jobs", 1},
+                                         {"--stride", 1}};
   Path keep;
   std::string board;
   bool verbose = false;
@@ -94,7 +96,7 @@ class Campaign {
     for (unsigned job = 0; job < settings_.counts.at("--jobs"); ++job) {
       workers.emplace_back([&] {
         for (unsigned n = next++; n < settings_.counts.at(count); n = next++)
-          trial(n, settings_.counts.at("--seed") + n);
+          trial(n, settings_.counts.at("--seed") + n * settings_.counts.at("--stride"));
       });
     }
   }

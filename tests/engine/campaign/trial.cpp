@@ -22,7 +22,8 @@ std::vector<std::string> names_in(const results::Measurement& failure, const scr
   const auto gave_it = [&](const script::Step& step) {
     if (const auto* measure = std::get_if<script::Measure>(&step.action))
       return failure.name.starts_with(measure->label.empty() ? measure->name : measure->label);
-    return failure.name == "ram.read" && failure.parameter.empty();
+    return failure.name == "ram.read" &&
+           (failure.parameter.empty() || (!step.covers.empty() && step.covers.front() == failure.parameter));
   };
   for (const script::Group& group : suite.groups) {
     for (const script::Test& test : group.tests) {
