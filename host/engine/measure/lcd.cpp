@@ -19,6 +19,8 @@ namespace {
 
 constexpr const char* kNoSegments = "no SEG pin can be seen";
 
+bool sees_a_segment(const Rig& rig) { return (rig.pins << (kPins - kSegments)).any(); }
+
 /// A short between two pins explains any other finding better, except a pin that does not move at all.
 analysis::PinFault or_shorted(const Rig& rig, const LcdView& view, analysis::PinFault finding) {
   auto shorted =
@@ -131,7 +133,7 @@ void judge_bias(const Probe& probe, const LcdView& view) {
 }
 
 void judge_dc_offset(const Probe& probe, const LcdView& view) {
-  if ((probe.rig.pins << (kPins - kSegments)).none()) return probe.skip("lcd.dc_offset", kNoSegments);
+  if (!sees_a_segment(probe.rig)) return probe.skip("lcd.dc_offset", kNoSegments);
   const analysis::Offset offset = analysis::dc_offset(view.cycle, probe.rig.pins);
   const std::vector<Pin> odd = analysis::odd_pins(view.cycle, probe.rig.pins);
   probe.judge({.name = "lcd.dc_offset",
@@ -244,6 +246,7 @@ bool lcd_runs(const Probe& probe, const LcdView& view, const std::string& name) 
 void judge_picture(const Probe& probe, const LcdView& view, const analysis::Picture& expected,
                    const std::string& name) {
   const Rig& rig = probe.rig;
+  if (!sees_a_segment(rig)) return probe.skip(name, kNoSegments);
   Measurement m{.name = name, .observed = analysis::picture(view.cycle, rig.pins)};
   for (unsigned n = 0; n < kSegments; ++n) {
     const auto shown = static_cast<std::uint8_t>(expected[n].value_or(0) & view.cycle.scanned.to_ulong());

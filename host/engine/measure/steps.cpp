@@ -136,8 +136,12 @@ class StepPerformer {
 
   template <typename Access, typename Data>
   [[nodiscard]] Data data_of(const Access& access, Data data) const {
-    if (access.address == script::kShownAddress)
-      data.resize(std::min<std::size_t>(data.size(), bus::kAddresses - address_of(access)));
+    if (access.address != script::kShownAddress) return data;
+    const unsigned first = address_of(access);
+    data.resize(std::min<std::size_t>(data.size(), bus::kAddresses - first));
+    // A frame that ends too soon loses its last nibble, so on the glass that one must show too.
+    const auto last_shows = [&] { return rig_.has(Pin::rd) || rig_.has(pin_at(first + data.size() - 1)); };
+    while (data.size() > 1 && !last_shows()) data.pop_back();
     return data;
   }
 

@@ -9,9 +9,9 @@ class HardParts(SimulatedTest):
     def bin_of(self, fault, *options, **part):
         return self.run_suite("production", *options, faults=[fault], status=1, **part)["bin"]["name"]
 
-    def chip_with(self, pins):
+    def chip_with(self, pins, like="TM1621B"):
         package = {"source": "a test", "pins": pins}
-        profile = {"format": 1, "like": "TM1621B", "packages": {"ODD": package}, "default_package": "ODD"}
+        profile = {"format": 1, "like": like, "packages": {"ODD": package}, "default_package": "ODD"}
         return self.write_json("XY1621.json", profile)
 
     def test_the_bus_is_judged_on_the_glass_of_a_part_that_takes_a_fast_clock(self):
@@ -26,6 +26,18 @@ class HardParts(SimulatedTest):
     def test_a_bridge_between_osco_and_a_seg_that_floats_when_it_is_idle(self):
         fault = {"kind": "pin_short", "pins": ["SEG25", "OSCO"], "resistance": "200 kOhm"}
         self.assertEqual(self.bin_of(fault, values={"lcd_idle": "floating"}), "leakage")
+
+    def test_exchanged_segs_in_a_package_with_one_com(self):
+        chip = self.chip_with("SEG0..SEG31 COM3 CS WR RD DATA OSCI VLCD VDD VSS")
+        for other in ("SEG1", "SEG2", "SEG4", "SEG8", "SEG24"):
+            fault = {"kind": "pins_exchanged", "pins": ["SEG0", other]}
+            self.assertEqual(self.bin_of(fault, chip=chip, model="XY1621"), "lcd", other)
+
+    def test_a_short_cs_hold_where_the_next_segs_have_no_pins(self):
+        chip = self.chip_with("SEG12 COM0..COM3 CS WR DATA VLCD VDD VSS", like="HT1621")
+        values = {"min_cs_hold": "290 ns"}
+        result = self.run_suite("production", chip=chip, model="XY1621", values=values, status=1)
+        self.assertEqual(result["bin"]["name"], "bus timing")
 
     def test_a_stuck_counter_that_two_segs_on_two_coms_hardly_show(self):
         chip = self.chip_with("SEG7 SEG28 COM2 COM3 CS WR DATA VDD/VLCD VSS")
