@@ -72,6 +72,12 @@ double most_ohms_between(Draft& draft, Pin a, Pin b) {
 }
 
 MaybeFault draw_resistance(Draft& draft, Fault::Kind kind, Pin a, Pin b, const std::string& place) {
+  // With no command for the tone, a buzzer pin stays at one level, where a path to that level carries
+  // nothing.
+  const auto never_moves = [&](Pin pin) {
+    return (pin == Pin::bz || pin == Pin::bzn) && !draft.sight().tone();
+  };
+  if (never_moves(a) || never_moves(b)) return std::nullopt;
   const double weakest = kind == Fault::Kind::pin_short ? kMostBridgeOhms : kMostLeakOhms;
   const double most = std::min(weakest, most_ohms_between(draft, a, b));
   if (most <= kLeastLeakOhms) return std::nullopt;

@@ -101,7 +101,10 @@ bool Sight::shows(Setting setting, std::optional<Pin> pin) const {
     case Setting::data_delay:
       return reads();
     default:
-      return true;
+      // The limits of the bus are tried with data, which must be seen again.
+      const bool of_the_bus =
+          setting >= Setting::min_wr_low || setting == Setting::input_low || setting == Setting::input_high;
+      return !of_the_bus || reads() || pixels();
   }
 }
 
