@@ -197,6 +197,11 @@ LegalRange Draft::range_for(Setting setting, double vdd) {
   if (is_operating_current(setting) && range.most && package_->vlcd_on_vdd()) {
     *range.most -= vdd * (1 / values(Setting::ladder)[0] + kEdgeSiemens);
   }
+  // A resistor from OSCI to VDD carries current for half of each period of an external clock.
+  if (const auto own = values_.find({Setting::osc_to_vdd, Pin::osci});
+      setting == Setting::external_current && range.most && own != values_.end()) {
+    *range.most -= vdd / own->second[0] / 2;
+  }
   return range;
 }
 
