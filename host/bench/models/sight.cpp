@@ -81,6 +81,7 @@ bool Sight::shows(Setting setting, std::optional<Pin> pin) const {
     case Setting::rc_frequency:
       return tone() || timer() || profile_->limit("lcd.divider.rc", 5).typ;
     case Setting::max_external_clock:
+      return external_clock() && (tone() || timer() || profile_->limit("lcd.divider.external", 5).typ);
     case Setting::lcd_divider_external:
     case Setting::external_current:
       return external_clock();

@@ -16,7 +16,9 @@ chip::Limit tone_limit(const Probe& probe, const std::string& parameter) {
   const SystemClock clock = rig.clock();
   const double scale =
       *rig.state().tone_khz * clock.hertz / clock.prescaler / 32 / ((*limit.min + *limit.max) / 2);
-  return {.min = *limit.min * scale,
+  // However wide that spread is, a chip that misses every other edge of the clock must not lie within it.
+  constexpr double kLeastShare = 0.6;
+  return {.min = std::max(*limit.min, kLeastShare * (*limit.min + *limit.max) / 2) * scale,
           .max = *limit.max * scale,
           .source = LimitSource::house,
           .reference = "the RC oscillator's spread, around the selected clock"};

@@ -39,6 +39,16 @@ class HardParts(SimulatedTest):
         result = self.run_suite("production", chip=chip, model="XY1621", values=values, status=1)
         self.assertEqual(result["bin"]["name"], "bus timing")
 
+    def test_a_missed_external_clock_where_the_sheet_has_no_divider(self):
+        without_irq = self.chip_with(
+            "SEG0..SEG31 COM0..COM3 CS WR RD DATA BZ OSCI VLCD VDD VSS", like="SG1621A"
+        )
+        for chip, model in (("SG1621A", "SG1621A"), (without_irq, "XY1621")):
+            for low, high in (("180 kHz", "6 MHz"), ("3 MHz", "3 MHz")):
+                values = {"max_external_clock": {"3 V": low, "5 V": high}}
+                result = self.run_suite("production", chip=chip, model=model, values=values, status=1)
+                self.assertEqual(result["bin"]["name"], "clock")
+
     def test_a_stuck_counter_that_two_segs_on_two_coms_hardly_show(self):
         chip = self.chip_with("SEG7 SEG28 COM2 COM3 CS WR DATA VDD/VLCD VSS")
         self.assertEqual(
