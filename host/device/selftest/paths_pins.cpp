@@ -103,7 +103,11 @@ class CrystalTrial {
   [[nodiscard]] std::optional<bool> conducts(const PathTrial& trial) const {
     const auto amps = step_.amps(trial);
     if (!amps) return std::nullopt;
-    return *amps > trial.levels[1] / analogue::load::osco_load_ohms / 2;
+    const double due = trial.levels[1] / analogue::load::osco_load_ohms;
+    // A chip that took as much itself may have stopped at that moment, as a turned one does.
+    if (*amps <= due / 2 && trial[step_.before] > due / 2 && trial[step_.after] > due / 2)
+      return std::nullopt;
+    return *amps > due / 2;
   }
 
  private:
