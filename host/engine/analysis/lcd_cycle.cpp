@@ -149,6 +149,8 @@ LcdCycle find_cycle(std::span<const Scan> scans, unsigned commons, const PinSet&
   if (cycle.vlcd <= 0) return cycle;
 
   const auto usable = usable_commons(scans, commons, cycle.vlcd) & commons_among(pins, commons);
+  cycle.open_ended = label_of(scans.front(), usable, cycle.vlcd) == kNoneSelected &&
+                     label_of(scans.back(), usable, cycle.vlcd) == kNoneSelected;
   std::vector<int> labels;
   std::array<std::vector<const Scan*>, 2 * kCommons> settled;
   for (std::size_t first = 0, end = 0; first < scans.size(); first = end) {

@@ -33,6 +33,7 @@ struct LcdCycle {
   /// The COM slots in a frame, those of COMs that the package lacks included. 0 if no number of them fits.
   unsigned slots = 0;
   bool inverts_in_slot = false;
+  bool open_ended = false;  ///< No COM is selected in the first scan, nor in the last.
   /// Each COM's settled level while it is not selected: the one below half of VLCD, and the one above.
   std::array<std::array<std::optional<double>, 2>, kCommons> idle{};
 

@@ -57,6 +57,12 @@ LcdLook look_by_time(Rig& rig, Seconds time, std::optional<Seconds> phase) {
             LcdView view = blank;
             fill_view(rig, view, from, to, false);
             view.phase = phase;
+            // A window of one cycle may fall on just the slots that are due, out of a longer frame. It then
+            // reaches into a further slot, however little.
+            const bool further_slot = view.cycle.unselected > 0 || view.cycle.open_ended;
+            const unsigned slots = view.cycle.slots;
+            if (phase && further_slot && slots < kCommons && view.cycle.scanned.count() == slots)
+              view.cycle.slots = 0;
             return view;
           }};
 }

@@ -49,6 +49,16 @@ class HardParts(SimulatedTest):
                 result = self.run_suite("production", chip=chip, model=model, values=values, status=1)
                 self.assertEqual(result["bin"]["name"], "clock")
 
+    def test_one_common_too_many_at_any_phase_of_the_frame(self):
+        fault = {"kind": "command_confused", "command": "BIAS 1/3 3COM", "with": "BIAS 1/3 4COM"}
+        steps = [{"command": ["SYS EN", "BIAS 1/3 4COM", "LCD ON"]}, {"write": {"address": 0, "data": "5"}}]
+        steps += [{"measure": "lcd.frame_rate"}, {"command": ["BIAS 1/3 3COM", "LCD ON"]}]
+        steps += [{"wait": "$delay"}, {"measure": "lcd.picture", "plot": False}]
+        delays = {"delay": {"from": "0 ms", "to": "16 ms", "step": "0.5 ms"}}
+        script = {"format": 1, "tests": [{"for": delays, "id": "after ${delay}", "steps": steps}]}
+        result = self.run_script(script, faults=[fault], status=1)
+        self.assertEqual([test["verdict"] for test in result["tests"]], ["fail"] * 33)
+
     def test_a_stuck_counter_that_two_segs_on_two_coms_hardly_show(self):
         chip = self.chip_with("SEG7 SEG28 COM2 COM3 CS WR DATA VDD/VLCD VSS")
         self.assertEqual(
@@ -71,6 +81,11 @@ class HardParts(SimulatedTest):
         self.assertEqual(
             self.bin_of({"kind": "reversed"}, "--package", "LQFP48", chip="TM1621B", values=values), "contact"
         )
+
+    def test_a_turned_part_whose_current_stops_while_the_crystals_switches_are_checked(self):
+        standby = {"2.85 V": "67 nA", "3.15 V": "67 nA", "4.75 V": "14.12 uA", "5.25 V": "14.12 uA"}
+        values = {"lcd_off_level": "vss", "min_vdd": "2.308 V", "standby_current": standby}
+        self.assertEqual(self.bin_of({"kind": "reversed"}, chip="SG1621A", values=values), "contact")
 
     def test_a_pin_that_the_clock_pulls_away_from_the_force_unit(self):
         fault = {"kind": "pin_short", "pins": ["SEG0", "OSCI"], "resistance": "83 Ohm"}
