@@ -1,5 +1,7 @@
 #include "host/device/selftest/paths.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <tuple>
@@ -33,6 +35,16 @@ void append(PathReport& whole, PathReport part) {
   std::ranges::move(part.unproven, std::back_inserter(whole.unproven));
   whole.errors.widen(part.errors);
   whole.imprecise_pins |= part.imprecise_pins;
+}
+
+/// What the other attempt did not find broken is only unproven.
+void keep_recurring(PathReport& report, const PathReport& other) {
+  std::erase_if(report.broken, [&](const Defect& defect) {
+    const bool recurs = std::ranges::count(other.broken, defect.suspects, &Defect::suspects) != 0;
+    if (!recurs)
+      report.unproven.push_back(fmt::format("a path that gave no steady reading ({})", defect.symptom));
+    return !recurs;
+  });
 }
 
 class Thorough {
@@ -76,15 +88,18 @@ class Thorough {
     sound(try_receivers);
   }
 
-  /// A faulty chip may move a pin or change its current between two readings, but not three times running.
+  /// A faulty chip may move a pin or change its current between two readings, but does not upset the same
+  /// path in every attempt, as a broken one is.
   bool sound(Stage stage) {
-    constexpr unsigned kAttempts = 3;
+    constexpr unsigned kAttempts = 5;
     PathReport best = attempt(stage, 0);
     for (unsigned n = 1; n < kAttempts && !best.clean(); ++n) {
       PathReport next = attempt(stage, n);
       const auto badness = [](const PathReport& report) {
         return std::tuple(report.broken.size(), report.imprecise.size(), report.unproven.size());
       };
+      keep_recurring(best, next);
+      keep_recurring(next, best);
       if (badness(next) < badness(best)) best = std::move(next);
     }
     append(report_, std::move(best));

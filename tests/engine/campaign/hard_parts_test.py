@@ -83,8 +83,13 @@ class HardParts(SimulatedTest):
         )
 
     def test_a_turned_part_whose_current_stops_while_the_crystals_switches_are_checked(self):
-        standby = {"2.85 V": "67 nA", "3.15 V": "67 nA", "4.75 V": "14.12 uA", "5.25 V": "14.12 uA"}
-        values = {"lcd_off_level": "vss", "min_vdd": "2.308 V", "standby_current": standby}
+        standby = {
+            "2.85 V": "66.71542 nA",
+            "3.15 V": "66.71542 nA",
+            "4.75 V": "14.12216 uA",
+            "5.25 V": "14.12216 uA",
+        }
+        values = {"lcd_off_level": "vss", "min_vdd": "2.308154 V", "standby_current": standby}
         self.assertEqual(self.bin_of({"kind": "reversed"}, chip="SG1621A", values=values), "contact")
 
     def test_a_pin_that_the_clock_pulls_away_from_the_force_unit(self):
