@@ -34,7 +34,10 @@ FILES = {
         [f"{FORMAL} Proofs.test_safety", f"{GATEWARE} --gtest_filter=Safety.*"],
     ),
     "protocol/frame.cpp": ("link", ["tests/device/link/test_link"]),
-    "host/device/link/session.cpp": ("link", [f"{GATEWARE} --gtest_filter=Link.*:KeepAlive.*:Deadlines.*:Safety.*"]),
+    "host/device/link/session.cpp": (
+        "link",
+        [f"{GATEWARE} --gtest_filter=Link.*:KeepAlive.*:Deadlines.*:Safety.*"],
+    ),
 }
 # Changes that no rule below makes, each with the tests that must notice it.
 CHOSEN = [

@@ -132,7 +132,7 @@ TEST_F(Store, AChangeNamesItsFirstEightLimitsAndCountsTheRest) {
 TEST_F(Store, ReadsFromMediaThatCannotBeWrittenUnlessPartsAreOnlyInTheLog) {
   add_parts(file, sample_lot(), {{"SN1", 1}});
   const auto archive = [&](const std::string& name, bool with_log) {
-    const Path copy = folder / name;
+    Path copy = folder / name;
     std::filesystem::copy_file(file, copy);
     if (with_log) std::filesystem::copy_file(file.string() + "-wal", copy.string() + "-wal");
     std::filesystem::create_symlink(folder / "nowhere/index", copy.string() + "-shm");
