@@ -58,8 +58,7 @@ ForcedReading force_and_read(Rig& rig, Pin pin, double volts, instrument::Range 
   timeline.add(instrument::Force{.pin = pin, .volts = volts, .range = range, .settle = false});
   timeline.wait(std::max(instrument::force_settling(range) - reading, instrument::force_settling(range) / 2));
   const Ref voltage = timeline.add(instrument::Sample{instrument::channel_of(pin), count / 2});
-  return {pin, volts, range, timeline.add(instrument::Sample{instrument::Channel::force_current, count}),
-          voltage};
+  return {pin, range, timeline.add(instrument::Sample{instrument::Channel::force_current, count}), voltage};
 }
 
 void release_force(Rig& rig, Pin pin) { rig.timeline.add(instrument::Force{pin}); }

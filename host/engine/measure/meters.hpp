@@ -7,7 +7,6 @@ namespace lcdqual::measure {
 
 struct ForcedReading {
   Pin pin{};
-  double volts = 0;
   instrument::Range range{};
   Ref current = 0, voltage = 0;
 };
